@@ -65,7 +65,14 @@ def test_ctrl_c_leaves_nothing_running(m, monkeypatch):
 
 
 def test_a_child_that_is_killed_is_reported(monkeypatch):
-    monkeypatch.setattr(_highs, "wait", lambda *_: [c.kill() for c in workers() if hasattr(c, "kill")])
+    start = _highs._start_child
+
+    def start_and_kill():
+        child = start()
+        child.kill()
+        return child
+
+    monkeypatch.setattr(_highs, "_start_child", start_and_kill)
     with pytest.raises(RuntimeError, match=r"HiGHS ended early.*memory"):
         Milp()(problem_of(150, 50), np.random.default_rng(0))
 
