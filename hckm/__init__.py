@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from .estimator import CapacitatedKMeans as CapacitatedKMeans
     from .guarantee import Factor as Factor, Guarantee as Guarantee
     from .hmetric.distance import h_distance as h_distance
-    from .instance import Instance as Instance
-    from .solution import Solution as Solution
+    from .model.instance import Instance as Instance
+    from .model.solution import Solution as Solution
     from .solving import paper_config as paper_config, solve as solve
 
 __version__ = "0.2.0"

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from .assignment.exact import Assignment, assign_rows, price_vector
 from .checks import point_array
 from .demands.assignment import assign_whole
-from .instance import Instance
+from .model.instance import Instance
 from .typing import SizeLimit
 
 

@@ -27,8 +27,8 @@ from .checks import (
 from .clock import Clock
 from .errors import InfeasibleInstance
 from .guarantee import NO_FACTOR, Guarantee
-from .instance import Instance
 from .machine import core_count, thread_limit
+from .model.instance import Instance
 from .refine import Auto, Clustering, Lloyd, Search, lloyd_from
 from .solving import solve
 from .typing import FloatArray, IntArray, SizeLimit

@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from . import stand_ins as start
 from .assignment.exact import partition
-from .demands import assignment, start
+from .demands import assignment
 from .guarantee import Guarantee
 from .hmetric.problem import HProblem
 from .hmetric.protocol import HSubroutine, place_centers
-from .instance import Instance
 from .km.protocol import KMSubroutine, represent
+from .model.instance import Instance
+from .model.solution import Solution
 from .refine.protocol import Clustering, Refinement, improve
-from .solution import Solution
 
 
 def run(

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from . import hmetric, km as kmeans, refine as refinements
 from .checks import generator, option
 from .clock import Clock, Progress
-from .instance import Instance
+from .model.instance import Instance
+from .model.solution import Solution
 from .pipeline import run
-from .solution import Solution
 from .typing import SizeLimit
 
 

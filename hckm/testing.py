@@ -15,8 +15,8 @@ from .bounds.exact import optimum, partition_cost
 from .errors import TooLarge, Unavailable
 from .hmetric.problem import HProblem
 from .hmetric.protocol import HSubroutine, place_centers
-from .instance import Instance
 from .km.protocol import KMSubroutine, represent
+from .model.instance import Instance
 from .refine.protocol import Clustering, Refinement, improve
 from .typing import IntArray
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from .analysis.labels import text
+from .analysis.statistics import certified_factor
 from .content import ReportTable
-from .labels import text
-from .statistics import certified_factor
 
 OUTPUTS = ("unfinished", "provenance", "instances", "sources", "versions")
 _MOST_SEEDS, _MOST_CAUSE = 10, 400

@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..records.files import write_atomically
-from . import appendix, formats, latex, overlap, style
-from .choices import Choices
+from . import appendix
+from .analysis.choices import Choices
+from .analysis.machines import machines_note
+from .analysis.runs import Folders
 from .content import Output, Plot, ReportTable, Topic
-from .machines import machines_note
-from .page import render_page
-from .runs import Folders
+from .render import formats, latex, overlap, style
+from .render.page import render_page
 from .topics import (
     anytime,
     capacity,

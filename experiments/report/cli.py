@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..running.streams import tolerant_streams
+from ..running.console.streams import tolerant_streams
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 
@@ -59,8 +59,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser = _parser()
     arguments = parser.parse_intermixed_args(argv)
     # These take seconds to import, which --help need not wait for.
+    from .analysis.choices import Choices
     from .build import write_report
-    from .choices import Choices
 
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: print(f"hckm-report: {message}", file=sys.stderr)

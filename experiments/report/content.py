@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .runs import Results
+from .analysis.runs import Results
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .driver import sweep as sweep
-    from .summary import Summary as Summary
+    from .console.summary import Summary as Summary
+    from .sweeps.driver import sweep as sweep
 
 # Loaded on first use: the worker process lives in this package, and does not need the driver.
 _HOMES = {"Summary": "summary", "sweep": "driver"}

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from ..records.files import COMPACT_SUFFIX, read_records, refuse_to_replace_newer
 from ..records.schema import Record
+from ..report.analysis.runs import ILLUSTRATION, WORST_CASES
 from ..report.build import Report, write_report
-from ..report.runs import ILLUSTRATION, WORST_CASES
 from .plan import Part
 from .quoting import requote
 

@@ -15,7 +15,7 @@ from ..records.code_version import code_version
 from ..records.files import COMPACT_SUFFIX, read_record, write_compact
 from ..records.ratios import with_final_ratios
 from ..records.schema import Record, digest, plain
-from ..report.runs import ILLUSTRATION, WORST_CASES
+from ..report.analysis.runs import ILLUSTRATION, WORST_CASES
 from ..running import Summary, sweep
 from .plan import Part
 

@@ -10,13 +10,13 @@ from ..checks import point_array
 from ..clock import Clock
 from ..geometry.distances import frozen
 from ..geometry.duplicates import Merged, distinct
-from ..instance import Instance, require_room
-from ..limits import Limits
+from ..geometry.principal_axis import split
+from ..model.instance import Instance, require_room
+from ..model.limits import Limits
 from ..typing import FloatArray, IntArray, SizeLimit
+from .dense.solver import Solver
 from .samples import nested_samples, sample_solver
-from .solver import Solver
 from .sparse.solver import Flow, solve_sparse
-from .ties import split
 from .wide import solve_wide
 
 _FEWEST_PER_CLUSTER, _FEWEST_POINTS = 8, 400

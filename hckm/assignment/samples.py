@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..geometry.duplicates import Merged
-from ..limits import Limits
+from ..model.limits import Limits
 from ..typing import IntArray
-from .solver import Solver
+from .dense.solver import Solver
 
 _GROWTH = 6
 

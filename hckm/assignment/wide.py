@@ -10,12 +10,12 @@ import numpy as np
 from ..clock import Clock
 from ..geometry.duplicates import merge_duplicates
 from ..geometry.index import CenterIndex
-from ..limits import Limits
+from ..geometry.principal_axis import even_sizes
+from ..model.limits import Limits
 from ..typing import FloatArray, IntArray, Vectors
 from .samples import nested_samples, sample_limits
 from .sparse.prices import balanced_prices, misfit
 from .sparse.solver import Flow, solve_sparse
-from .ties import even_sizes
 
 _LISTED = 6  # centres for each point
 _MOST_BALANCINGS = 12

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..budget import Effort
 from ..typing import FloatArray
-from .effort import Effort
 
 EPSILON = float(np.finfo(np.float64).eps)
 _QUICK = 3e8  # the work of a decomposition that need not be split

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InfeasibleInstance, TooLarge
-from ..instance import Instance
+from ..model.instance import Instance
 from ..refine import Clustering
 from ..typing import FloatArray, IntArray, SizeLimit
 from . import intervals, subsets

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..budget import Effort, Exhausted
 from ..clock import Clock
 from ..guarantee import factor_over, stronger
 from ..hmetric import HProblem, Swap
 from ..hmetric.milp import solve_milp
 from ..hmetric.protocol import place_centers
-from ..instance import Instance
-from ..solution import Solution
-from .effort import Effort, Exhausted
+from ..model.instance import Instance
+from ..model.solution import Solution
 from .lower import best_bound, bound_with_effort
 from .transport import quick_placement, relaxed_transport
 

@@ -7,12 +7,12 @@ import math
 
 import numpy as np
 
+from ..budget import Effort, Steps
 from ..hmetric import HProblem
-from ..instance import Instance
 from ..km import KMeansPP
 from ..km.protocol import represent
+from ..model.instance import Instance
 from .axes import EPSILON, centered
-from .effort import Effort, Steps
 from .transport import relaxed_transport
 
 # More sites shrink A, but make min T dearer to bound.

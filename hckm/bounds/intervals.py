@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compiled.jit import inner, kernel
-from ..limits import Limits
+from ..model.limits import Limits
 from ..typing import FloatArray, IntArray
 
 _MAX_POINTS = 2**20

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from ..limits import Limits
+from ..budget import Effort, Steps
+from ..model.limits import Limits
 from . import intervals
 from .axes import EPSILON, Axes
-from .effort import Effort, Steps
 from .exact import partition_cost
 
 _MOST_POINTS, _MOST_WORK = 100_000, 1e9

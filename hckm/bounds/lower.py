@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
+from ..budget import Effort, Exhausted
 from ..checks import real_number
 from ..clock import Clock, Progress
-from ..instance import Instance
 from ..machine import thread_limit
-from ..solution import Solution
+from ..model.instance import Instance
+from ..model.solution import Solution
 from ..typing import IntArray, SizeLimit
-from .effort import Effort, Exhausted
 from .schedule import Schedule
 
 DEFAULT_GAP = 1e-3

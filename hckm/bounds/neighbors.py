@@ -12,9 +12,9 @@ import math
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from ..budget import Effort, Steps
 from ..typing import FloatArray, IntArray
 from .axes import EPSILON
-from .effort import Effort, Steps
 
 _POINTS_PER_CLUSTER, _LEAST_GROUP = 12, 200
 _SIZE_RANGES = 96

@@ -2,11 +2,11 @@
 
 import math
 
-from ..instance import Instance
+from ..budget import Effort, Steps
+from ..model.instance import Instance
 from ..typing import IntArray
 from .axes import EPSILON, Axes, decomposition_work, spectral_bound
 from .centers.method import centers_bound
-from .effort import Effort, Steps
 from .exact import optimum_by_subsets
 from .framework import framework_bound
 from .line import line_bound

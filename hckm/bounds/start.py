@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..budget import Effort
 from ..clock import Clock
 from ..geometry.distances import frozen
 from ..hmetric import Greedy
-from ..instance import Instance
 from ..km import KMeansPP
+from ..model.instance import Instance
 from ..pipeline import run
 from ..refine import Auto, Search
 from ..typing import FloatArray, IntArray
-from .effort import Effort
 
 _SEARCHED = 3e6  # n·k·(d + 8) up to which a search is quick
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from .._compiled.jit import kernel
-from ..limits import Limits
-from ..loads import Loads
+from ..model.limits import Limits
+from ..model.loads import Loads
 from ..typing import FloatArray, IntArray
 
 MAX_POINTS = 22

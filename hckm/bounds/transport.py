@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from ..budget import Account, Effort, Exhausted, Steps
 from ..geometry.distances import nearest
 from ..hmetric import Enumerate, HProblem
 from ..hmetric.greedy import greedy_placement
@@ -20,7 +21,6 @@ from .centers.method import kinds_of, power_of_two
 from .centers.node import Node, Population
 from .centers.rewards import RewardSearch
 from .centers.separation import violated_sets
-from .effort import Account, Effort, Exhausted, Steps
 
 MILP_GAP = 1e-5  # A placement this close to HiGHS's dual bound counts as optimal.
 _QUICK_ENUMERATION = 2e7  # vectors × sites × centres

@@ -9,8 +9,8 @@ import numpy as np
 import hckm
 
 from ..errors import InfeasibleInstance, NoSolutionFound
-from ..tables.amounts import Amounts, read_amounts
-from ..tables.packing import packed, table_suffix
+from ..tables.columns.amounts import Amounts, read_amounts
+from ..tables.containers.archives import packed, table_suffix
 from ..tables.reading import read_table
 from ..tables.table import ReadOptions, Table, TableError, worded
 from ..tables.writing import check_writable, write_table

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..checks import amount_vector, point_values
 from ..errors import InfeasibleInstance, NoSolutionFound
-from ..limits import Limits
-from ..loads import Loads, fewest_bins, require_fit
-from ..tables.amounts import Amounts
+from ..model.limits import Limits
+from ..model.loads import Loads, fewest_bins, require_fit
+from ..tables.columns.amounts import Amounts
 from ..typing import FloatArray
 from .arguments import comma_hints
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..tables.features import Features, read_features
-from ..tables.globe import read_degrees
+from ..tables.columns.features import Features, read_features
+from ..tables.columns.globe import read_degrees
 from ..tables.table import Table
 from ..typing import FloatArray
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..assignment.exact import Assignment
+from ..assignment.packing.annealing import Schedule
+from ..assignment.packing.feasibility import pack
+from ..assignment.packing.fractional import cheapest
+from ..assignment.packing.scaled import Problem
 from ..geometry.centroids import cost_at
-from ..instance import Instance
+from ..model.instance import Instance
+from ..refine.metropolis.search import search, short_work
+from ..stand_ins import flow_draft
 from ..typing import FloatArray
-from .annealing import Schedule
-from .fractional import cheapest
-from .packing import pack
-from .problem import Problem
-from .search import search, short_work
-from .start import flow_draft
 
 _FIRST_SCHEDULE = Schedule(sweeps=48, heat=0.2, patience=4.0)
 

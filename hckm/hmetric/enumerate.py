@@ -8,10 +8,10 @@ import numpy as np
 
 from .._compiled.jit import inner, kernel
 from .._compiled.state import FloatTable, Ints, State
-from ..assignment.network import Network, make_room
-from ..assignment.paths import repair, total_cost
-from ..assignment.solver import PAUSE
-from ..assignment.start import begin, clear, place
+from ..assignment.dense.network import Network, make_room
+from ..assignment.dense.paths import repair, total_cost
+from ..assignment.dense.solver import PAUSE
+from ..assignment.dense.start import begin, clear, place
 from ..checks import whole_number
 from ..errors import TooLarge
 from ..guarantee import Factor

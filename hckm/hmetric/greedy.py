@@ -7,7 +7,7 @@ import numpy as np
 
 from .._compiled.jit import kernel
 from ..geometry.index import nearest_of_many
-from ..limits import Limits
+from ..model.limits import Limits
 from ..typing import FloatArray, IntArray
 from .knapsack import Pieces, saving, whole_regions
 from .merging import merged_placement

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..assignment.ties import positions
-from ..limits import Limits
+from ..geometry.principal_axis import positions
+from ..model.limits import Limits
 from ..typing import FloatArray, IntArray
 from .problem import HProblem
 

@@ -7,15 +7,15 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..assignment.solver import Solver
+from ..assignment.dense.solver import Solver
 from ..assignment.sparse.solver import solve_sparse
 from ..checks import point_array, require_memory
 from ..clock import Clock
 from ..geometry.distances import pairwise
 from ..geometry.duplicates import Merged
-from ..instance import Instance
 from ..km.protocol import RepresentingSet
-from ..limits import Limits
+from ..model.instance import Instance
+from ..model.limits import Limits
 from ..typing import FloatArray, IntArray
 
 

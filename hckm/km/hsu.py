@@ -9,7 +9,7 @@ import numpy as np
 from ..checks import real_number, whole_number
 from ..geometry.distances import pairwise
 from ..guarantee import factor_over, stronger
-from ..instance import Instance
+from ..model.instance import Instance
 from ..typing import FloatArray
 from .certificate import optimum_floor
 from .cover import Cover, draw

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..checks import real_number
 from ..guarantee import Factor
-from ..instance import Instance
+from ..model.instance import Instance
 from ..typing import FloatArray, IntArray
 from .cover import Cover
 from .protocol import RepresentingSet

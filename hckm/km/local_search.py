@@ -13,7 +13,7 @@ from ..checks import real_number, whole_number
 from ..geometry.distances import frozen, in_pieces, pairwise, panel_of, row_work
 from ..geometry.index import MOST_WITHOUT_AN_INDEX, CenterIndex
 from ..geometry.kernels import BATCH, measure
-from ..instance import Instance
+from ..model.instance import Instance
 from ..typing import FloatArray, IntArray
 from .cover import draw
 from .kmeanspp import d2_sample, expected_factor, site_count

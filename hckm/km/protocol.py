@@ -10,7 +10,7 @@ from ..checks import name_of, point_array
 from ..geometry.centroids import centroids, cost_at
 from ..geometry.index import nearest_of_many
 from ..guarantee import NO_FACTOR, Factor
-from ..instance import Instance
+from ..model.instance import Instance
 from ..typing import FloatArray, IntArray
 
 

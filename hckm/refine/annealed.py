@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from ..demands.problem import Draft, Problem
-from ..demands.search import descend, search, short_work
-from ..instance import Instance
+from ..assignment.packing.scaled import Draft, Problem
+from ..model.instance import Instance
+from .metropolis.search import descend, search, short_work
 from .protocol import Clustering
 
 _LONG_WORK = 2e10

@@ -7,11 +7,11 @@ import numpy as np
 from ..assignment.exact import partition
 from ..checks import point_array, real_number, whole_number
 from ..demands.assignment import first_partition
-from ..instance import Instance
+from ..model.instance import Instance
 from ..typing import FloatArray
 from .annealed import lloyd_steps
-from .chains import schedule
-from .levels import SampleLevels, resume
+from .chains import refinement as schedule
+from .descent.levels import SampleLevels, resume
 from .protocol import Clustering
 
 

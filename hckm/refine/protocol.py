@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import name_of
 from ..geometry.centroids import centroids, cost_at
-from ..instance import Instance
+from ..model.instance import Instance
 from ..typing import FloatArray, IntArray
 
 

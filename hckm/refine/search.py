@@ -6,14 +6,14 @@ from math import inf
 import numpy as np
 
 from ..checks import whole_number
-from ..instance import Instance
+from ..model.instance import Instance
 from .annealed import long_search, short_search
-from .chains import schedule
-from .levels import MOST_SMALL_POINTS, SampleLevels, resume
+from .chains import refinement as schedule
+from .descent.levels import MOST_SMALL_POINTS, SampleLevels, resume
 from .lloyd import Lloyd
+from .minibatch.refinement import refine_wide, suits_annealing
 from .protocol import Clustering
-from .trials import SearchLimits, search
-from .wide.refinement import refine_wide, suits_annealing
+from .relocation.trials import SearchLimits, search
 
 _SHORT_WORK, _LONG_WORK = 3e8, 2e10  # in the solvers' measure, of about nanoseconds
 _ROUGHNESS = 1e-4

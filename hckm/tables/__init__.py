@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..typing import FloatArray
-from .amounts import read_amounts
-from .features import read_features
+from .columns.amounts import read_amounts
+from .columns.features import read_features
 from .reading import read_table
 from .table import ReadOptions, Spelling, TableError, as_flag, worded
 

@@ -2,12 +2,12 @@
 
 import os
 
-from .decoding import refuse_binary
-from .delimited import read_delimited
+from .containers.archives import unpacked
+from .containers.source import Source, opened
 from .formats import all_formats
-from .packing import unpacked
-from .source import Source, opened
 from .table import Message, ReadOptions, Table, TableError, damaged
+from .text.decoding import refuse_binary
+from .text.delimited import read_delimited
 
 # Where a format's mark stands, the mark, and what to do instead.
 _UNSUPPORTED = [

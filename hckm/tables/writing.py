@@ -9,7 +9,7 @@ import pyarrow as pa
 from ..typing import IntArray
 from .formats import Format, all_formats
 from .table import Dialect, Table, TableError, words
-from .text_writer import write_text
+from .text.writer import write_text
 
 # Text under one of these names would pass for a file that it is not.
 _UNWRITTEN = ".xls .xlsm .ods .npz .feather .html .shp .gpkg .kml .zst .tar .png .svg .pdf .jpg .jpeg".split()  # noqa: SIM905

@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 import hckm
-from hckm.assignment import network
+from hckm.assignment.dense import network
 from hckm.machine import thread_limit
 from helpers.oracles_assignment import assert_proved_optimal, random_limits, transport_lp
 

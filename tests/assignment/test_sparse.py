@@ -5,7 +5,7 @@ from scipy.spatial.distance import cdist
 
 import hckm
 from hckm.assignment.sparse import solver
-from hckm.limits import Limits
+from hckm.model.limits import Limits
 from helpers.oracles_assignment import assert_proved_optimal, random_limits, transport_lp
 
 seeds = st.integers(0, 2**32)

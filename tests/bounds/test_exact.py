@@ -7,7 +7,7 @@ from hypothesis import given
 import hckm
 from hckm.bounds import intervals, subsets
 from hckm.bounds.exact import partition_cost
-from hckm.limits import Limits
+from hckm.model.limits import Limits
 from helpers.partitions import SHAPES, Case, brute_force, cases, random_case
 
 LINE = np.array([0.0, 1, 2, 3, 20, 21])

@@ -9,8 +9,8 @@ from hypothesis import given, settings, strategies as st
 
 import hckm
 from hckm.bounds import factors
-from hckm.bounds.effort import Effort
 from hckm.bounds.transport import relaxed_transport, transport_bound
+from hckm.budget import Effort
 from hckm.hmetric import Enumerate, HProblem, Milp
 from hckm.hmetric.milp import solve_milp
 from helpers.partitions import cases

@@ -9,8 +9,8 @@ from sklearn.datasets import load_digits, load_iris
 
 import hckm
 from hckm.bounds import bound_with_effort
-from hckm.bounds.effort import Effort
 from hckm.bounds.lower import best_bound
+from hckm.budget import Effort
 from hckm.machine import thread_limit
 
 IRIS, IRIS_COST = load_iris().data, 81.2778

@@ -19,11 +19,11 @@ from hckm.bounds.centers import boxes, relaxation
 from hckm.bounds.centers.cloud import Cloud, Groups
 from hckm.bounds.centers.cuts import Cuts
 from hckm.bounds.centers.method import centers_bound
-from hckm.bounds.effort import Account, Effort, Exhausted
 from hckm.bounds.framework import framework_bound
 from hckm.bounds.semidefinite.method import grouped_bound, semidefinite_bound
 from hckm.bounds.semidefinite.proof import Semidefinite, certified_value
 from hckm.bounds.start import Start, find_start
+from hckm.budget import Account, Effort, Exhausted
 from helpers.partitions import SHAPES, brute_force, cases, random_case
 
 

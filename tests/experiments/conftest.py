@@ -1,7 +1,7 @@
 import pytest
 from numba.core import event
 
-from hckm_experiments.running.execute import Executor
+from hckm_experiments.running.worker.execute import Executor
 
 
 @pytest.fixture(scope="session")
@@ -41,4 +41,4 @@ class WorkerInProcess:
 @pytest.fixture
 def no_isolation(monkeypatch):
     """For tests that are not about crashes, limits or plug-ins' imports."""
-    monkeypatch.setattr("hckm_experiments.running.job_function.Worker", WorkerInProcess)
+    monkeypatch.setattr("hckm_experiments.running.sweeps.hydra_task.Worker", WorkerInProcess)

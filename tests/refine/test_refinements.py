@@ -6,7 +6,8 @@ from hypothesis import given, settings, strategies as st
 from scipy.spatial.distance import cdist
 
 import hckm
-from hckm.refine import Clustering, Lloyd, Search, descent
+from hckm.refine import Clustering, Lloyd, Search
+from hckm.refine.descent import solver as descent
 from hckm.refine.lloyd import lloyd_from
 from helpers.oracles_assignment import random_limits, transport_lp
 

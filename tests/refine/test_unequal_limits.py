@@ -8,7 +8,7 @@ from hypothesis import example, given, strategies as st
 
 import hckm
 from hckm.hmetric import HProblem, Swap
-from hckm.limits import Limits
+from hckm.model.limits import Limits
 from hckm.refine import Clustering, Search
 from helpers.oracles_assignment import random_limits
 from helpers.planted import planted_sizes

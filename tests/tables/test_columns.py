@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from hckm.tables import load_points, read_points
-from hckm.tables.globe import read_degrees
+from hckm.tables.columns.globe import read_degrees
 from hckm.tables.reading import read_table
 from hckm.tables.table import worded
 

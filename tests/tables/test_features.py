@@ -2,7 +2,7 @@
 
 import pytest
 
-from hckm.tables.features import read_features
+from hckm.tables.columns.features import read_features
 from hckm.tables.reading import read_table
 
 

@@ -15,8 +15,9 @@ import pandas as pd
 import pytest
 from scipy.io.arff import loadarff
 
-from hckm.tables import delimited, limits, load_points
+from hckm.tables import limits, load_points
 from hckm.tables.reading import read_table
+from hckm.tables.text import delimited
 from hckm.tables.writing import write_table
 
 

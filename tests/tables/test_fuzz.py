@@ -17,9 +17,9 @@ import pyarrow.parquet as pq
 import pytest
 from hypothesis import assume, given, settings, strategies as st
 
-from hckm.tables.cells import as_text
-from hckm.tables.features import read_features
-from hckm.tables.globe import read_degrees
+from hckm.tables.columns.cells import as_text
+from hckm.tables.columns.features import read_features
+from hckm.tables.columns.globe import read_degrees
 from hckm.tables.reading import read_table
 from hckm.tables.table import ReadOptions, TableError, worded
 from hckm.tables.writing import check_writable, write_table

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, strategies as st
 
 from hckm.tables import read_points
-from hckm.tables.features import read_features
+from hckm.tables.columns.features import read_features
 from hckm.tables.reading import read_table
 from hckm.tables.table import ReadOptions
 

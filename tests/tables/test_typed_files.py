@@ -8,8 +8,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from hckm.tables import read_points, workbook
-from hckm.tables.features import read_features
+from hckm.tables import read_points
+from hckm.tables.columns.features import read_features
+from hckm.tables.containers import workbook
 from hckm.tables.reading import read_table
 from hckm.tables.table import ReadOptions
 

@@ -14,8 +14,8 @@ import pyarrow.parquet as pq
 import pytest
 from openpyxl.utils.escape import unescape
 
-from hckm.tables import text_writer
 from hckm.tables.reading import read_table
+from hckm.tables.text import writer as text_writer
 from hckm.tables.writing import check_writable, write_table
 
 

@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 
 from hckm.typing import FloatArray
 
-from .. import overlap, style
+from ..analysis.runs import Results
+from ..analysis.significance import TIE
+from ..analysis.statistics import ENDS, MOST_CURVES, certified_factor, common_instances
 from ..content import Output, Plot, Topic
-from ..curves import curve_looks, draw_shares
-from ..profiles import curves_note, drawn_configurations
-from ..runs import Results
-from ..significance import TIE
-from ..statistics import ENDS, MOST_CURVES, certified_factor, common_instances
+from ..render import overlap, style
+from ..render.curves import curve_looks, draw_shares
+from ..render.profiles import curves_note, drawn_configurations
 
 _MOST_PANELS, _MOST_TARGETS = 6, 3
 _EARLIEST = 1e-6  # seconds: a logarithmic axis has no 0

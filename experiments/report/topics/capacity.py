@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 
+from ..analysis.runs import Results
+from ..analysis.statistics import INTERVAL
 from ..content import Output, Plot, ReportTable, Topic
-from ..curves import SPREAD, Curves, Quantity, curve_rows, panels_note, swept
-from ..runs import Results
-from ..statistics import INTERVAL
+from ..render.curves import SPREAD, Curves, Quantity, curve_rows, panels_note, swept
 
 _CURVES = Curves(
     "slack",

@@ -7,12 +7,20 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import style
+from ..analysis.runs import Results
+from ..analysis.statistics import (
+    COUNTS,
+    ENDS,
+    INTERVAL,
+    across_instances,
+    common_instances,
+    geometric_mean,
+    spread,
+)
 from ..content import Output, Plot, ReportTable, Topic
-from ..curves import curve_looks
-from ..profiles import curves_note, draw_profiles, drawn_configurations, profile_rows
-from ..runs import Results
-from ..statistics import COUNTS, ENDS, INTERVAL, across_instances, common_instances, geometric_mean, spread
+from ..render import style
+from ..render.curves import curve_looks
+from ..render.profiles import curves_note, draw_profiles, drawn_configurations, profile_rows
 from .paired import against_default
 
 _PREFIX = "balanced_"

@@ -8,12 +8,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .. import overlap, style
+from ..analysis.runs import Results
+from ..analysis.statistics import ENDS, INTERVAL, KIND_NAMES
+from ..analysis.unrefined import unrefined
 from ..content import Output, Plot, ReportTable, Topic
-from ..curves import SPREAD, Curves, Quantity, curve_rows, panels_note, swept
-from ..runs import Results
-from ..statistics import ENDS, INTERVAL, KIND_NAMES
-from ..unrefined import unrefined
+from ..render import overlap, style
+from ..render.curves import SPREAD, Curves, Quantity, curve_rows, panels_note, swept
 
 # The subroutine that decides each factor.
 _FACTORS = {"λ₁": ("audit.lambda1", "km"), "λ₂": ("audit.lambda2", "h")}

@@ -13,11 +13,11 @@ from matplotlib.ticker import FuncFormatter
 from hckm import Factor, Guarantee
 from hckm.typing import FloatArray
 
-from .. import overlap, style
+from ..analysis.runs import Results
+from ..analysis.statistics import INTERVAL
+from ..analysis.unrefined import SEARCHED, bounds, unrefined
 from ..content import Output, Plot, Topic
-from ..runs import Results
-from ..statistics import INTERVAL
-from ..unrefined import SEARCHED, bounds, unrefined
+from ..render import overlap, style
 
 _CELLS = (14, 9)
 _LEAST_FACTOR = 1e-3  # Sites on every point give λ₁ = 0, which a logarithmic axis lacks.

@@ -11,9 +11,9 @@ from matplotlib.patheffects import withStroke
 from scipy.spatial import Voronoi
 from scipy.spatial.distance import cdist
 
-from .. import style
+from ..analysis.runs import ILLUSTRATION, Results
 from ..content import Output, Plot, Topic
-from ..runs import ILLUSTRATION, Results
+from ..render import style
 
 _SITE, _CENTER = style.colour("hsu"), style.colour("enumerate")
 _ASPECT = 1.5

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import style
+from ..analysis.runs import WORST_CASES, Results
+from ..analysis.statistics import spread
+from ..analysis.unrefined import SEARCHED, bounds, unrefined
 from ..content import Output, Plot, ReportTable, Topic
-from ..runs import WORST_CASES, Results
-from ..statistics import spread
-from ..unrefined import SEARCHED, bounds, unrefined
+from ..render import style
 
 _MOST_ROWS = 24
 _INEQUALITIES = {

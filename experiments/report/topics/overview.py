@@ -8,12 +8,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from .. import overlap, style
+from ..analysis.labels import labelled, text
+from ..analysis.statistics import INTERVAL, across_instances, spread
 from ..content import Output, Plot, ReportTable
-from ..curves import largest_panels, panels_note
-from ..frontier import by_effort
-from ..labels import labelled, text
-from ..statistics import INTERVAL, across_instances, spread
+from ..render import overlap, style
+from ..render.curves import largest_panels, panels_note
+from ..render.frontier import by_effort
 
 OUTPUTS = ("overview", "ratio_by_k")
 _MOST_GROUPS, _MOST_BARS, _MOST_COLUMNS, _MOST_TICKS = 4, 12, 3, 6

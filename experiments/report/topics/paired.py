@@ -10,12 +10,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .. import style
-from ..choices import baselines
+from ..analysis.choices import baselines
+from ..analysis.pairing import Pairing
+from ..analysis.runs import Results
+from ..analysis.significance import LEVEL, fewest_units
 from ..content import Output, Plot, ReportTable, Topic
-from ..pairing import Pairing
-from ..runs import Results
-from ..significance import LEVEL, fewest_units
+from ..render import style
 
 _MOST_ROWS = 45
 _UNPRINTED = "instances|seeds|pairs|p_value"

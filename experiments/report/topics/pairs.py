@@ -7,11 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import frontier, overlap, style
-from ..content import Output, Plot, ReportTable, Topic
-from ..curves import panels_note
-from ..runs import Results
-from ..statistics import (
+from ..analysis.runs import Results
+from ..analysis.statistics import (
     INTERVAL,
     MOST_CURVES,
     across_instances,
@@ -20,6 +17,9 @@ from ..statistics import (
     spread,
     with_shared_kind,
 )
+from ..content import Output, Plot, ReportTable, Topic
+from ..render import frontier, overlap, style
+from ..render.curves import panels_note
 from . import overview
 from .paired import one_choice_apart
 

@@ -8,9 +8,11 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import style
+from ..analysis.runs import Results
+from ..analysis.statistics import COUNTS, ENDS, INTERVAL, spread
 from ..content import Output, Plot, ReportTable, Topic
-from ..curves import (
+from ..render import style
+from ..render.curves import (
     SPREAD,
     Curves,
     Quantity,
@@ -21,8 +23,6 @@ from ..curves import (
     panels_note,
     swept,
 )
-from ..runs import Results
-from ..statistics import COUNTS, ENDS, INTERVAL, spread
 
 _MOST_STAGE_PANELS = 9
 _STAGES: dict[str, dict[str, Any]] = {

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import style
+from ..analysis.runs import Results
+from ..analysis.statistics import COUNTS, INTERVAL, across_instances, spread
 from ..content import Output, Plot, ReportTable, Topic
-from ..curves import curve_looks
-from ..runs import Results
-from ..statistics import COUNTS, INTERVAL, across_instances, spread
+from ..render import style
+from ..render.curves import curve_looks
 from .paired import against_default
 
 _QUESTIONS = {

@@ -16,7 +16,7 @@ from ..._compiled.state import Floats, Ints, Points, State
 from ...clock import Clock
 from ...geometry.shortlists import NO_CENTER, Piece, Shortlists
 from ...geometry.tree import Branches, Tree, find, reprice
-from ...limits import Limits
+from ...model.limits import Limits
 from ...typing import FloatArray, IntArray
 
 _EMPTY, _FILLER = -1, -2

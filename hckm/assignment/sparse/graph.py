@@ -11,7 +11,7 @@ import numpy as np
 from ..._compiled.jit import inner, kernel
 from ..._compiled.state import Floats, Ints, ShortInts, State
 from ...geometry.shortlists import NO_CENTER
-from ...limits import Limits
+from ...model.limits import Limits
 from ...typing import FloatArray, IntArray
 
 NONE = -1

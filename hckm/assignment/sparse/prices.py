@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._compiled.jit import kernel
 from ...geometry.shortlists import Shortlists
-from ...limits import Limits
+from ...model.limits import Limits
 from ...typing import FloatArray, IntArray
 
 _MOST_STEPS, _PATIENCE = 60, 10

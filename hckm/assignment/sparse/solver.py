@@ -12,12 +12,12 @@ from ...clock import Clock
 from ...geometry.distances import frozen, paired
 from ...geometry.duplicates import Merged
 from ...geometry.index import MOST_FOR_A_TREE, CenterIndex
+from ...geometry.principal_axis import even_sizes
 from ...geometry.shortlists import Shortlists
 from ...geometry.tree import Tree
-from ...limits import Limits
+from ...model.limits import Limits
 from ...typing import FloatArray, IntArray
-from ..solver import PAUSE
-from ..ties import even_sizes
+from ..dense.solver import PAUSE
 from .auction import auction_prices
 from .graph import Arcs, begin, extend, levels, link, new_arcs, new_nodes
 from .paths import admit, repair

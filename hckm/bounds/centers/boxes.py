@@ -15,8 +15,8 @@ from ..._compiled.jit import inner, kernel
 from ..._compiled.lanes import LANES, aligned, padded
 from ..._compiled.state import Floats, FloatTable, State
 from ..._compiled.threads import run_each
+from ...budget import Account
 from ...typing import FloatArray, IntArray
-from ..effort import Account
 from .charges import Charges, new_charges
 from .cloud import Cloud, Groups
 from .prices import Quote, best_floor

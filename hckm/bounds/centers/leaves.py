@@ -5,8 +5,8 @@ from threading import Lock
 
 import numpy as np
 
+from ...budget import Effort
 from ...typing import FloatArray, IntArray
-from ..effort import Effort
 from .cloud import Cloud
 
 _GROWTH = 3

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...budget import Effort, Steps
 from ...geometry.duplicates import merge_duplicates
-from ...instance import Instance
+from ...model.instance import Instance
 from ...typing import FloatArray, IntArray
 from ..axes import Axes
-from ..effort import Effort, Steps
 from ..start import Start, find_start
 from .cloud import Cloud
 from .relaxation import Relaxation

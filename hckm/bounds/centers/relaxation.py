@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...budget import Account, Effort
 from ...geometry.distances import nearest
 from ...typing import FloatArray, IntArray
-from ..effort import Account, Effort
 from .boxes import prove
 from .cloud import Cloud, Groups
 from .cuts import Cuts

@@ -12,9 +12,9 @@ import numpy as np
 
 from ..._compiled.jit import kernel
 from ..._compiled.threads import run_each, spans
+from ...budget import Account
 from ...typing import FloatArray, IntArray
 from ..ascent import Ascent, advance, new_ascent
-from ..effort import Account
 from .charges import new_charges
 from .cloud import Cloud
 from .fees import FeeSearch

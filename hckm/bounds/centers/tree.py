@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from ..._compiled.threads import run_each
-from ..effort import Account, Steps
+from ...budget import Account, Steps
 from .branching import children
 from .node import Node
 from .relaxation import Relaxation

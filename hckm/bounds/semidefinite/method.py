@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ...instance import Instance
+from ...budget import Effort, Steps
+from ...model.instance import Instance
 from ...typing import FloatArray, IntArray
 from ..axes import EPSILON
-from ..effort import Effort, Steps
 from ..start import Start
 from .admm import Admm
 from .proof import Semidefinite, certified_value

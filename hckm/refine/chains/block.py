@@ -8,7 +8,7 @@ from ..._compiled.jit import inner
 from ..._compiled.lanes import aligned, padded
 from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State
 from ...geometry.kernels import distance
-from ...limits import Limits
+from ...model.limits import Limits
 from ...typing import FloatArray, IntArray
 
 NONE = -1

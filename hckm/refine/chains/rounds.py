@@ -6,9 +6,9 @@ import numpy as np
 
 from ..._compiled.threads import run_each
 from ...assignment.exact import optimal_flow
-from ...assignment.ties import positions
 from ...geometry.distances import paired
-from ...instance import Instance
+from ...geometry.principal_axis import positions
+from ...model.instance import Instance
 from ...typing import FloatArray, IntArray
 from ..protocol import Clustering
 from .block import Block, new_block

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import IO
 
 from ...typing import IntArray
-from ..source import Source
+from ..containers.source import Source
 from ..table import ReadOptions, Table
 
 

@@ -6,12 +6,12 @@ from typing import IO, NamedTuple
 import pyarrow as pa
 
 from ...typing import IntArray
-from ..cells import as_text, is_numeric
-from ..decoding import to_utf8
+from ..columns.cells import as_text, is_numeric
+from ..columns.typed import typed_columns
+from ..containers.source import Source
 from ..limits import check_parsed_size, check_shape
-from ..source import Source
 from ..table import Dialect, Message, ReadOptions, Table, TableError, distinct, from_columns, shown
-from ..typed import typed_columns
+from ..text.decoding import to_utf8
 from . import Format
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""

@@ -7,10 +7,10 @@ from typing import IO, Any, NamedTuple
 import pyarrow as pa
 
 from ...typing import IntArray
-from ..decoding import to_utf8
+from ..containers.source import Source
 from ..limits import check_parsed_size, check_shape
-from ..source import Source
 from ..table import Message, ReadOptions, Table, TableError, from_columns, shown
+from ..text.decoding import to_utf8
 from . import Format
 
 _SPACE = re.compile(r"[\s\x1e]*")

@@ -9,11 +9,11 @@ import pyarrow as pa
 from numpy.lib import format as npy
 
 from ...typing import IntArray
-from ..cells import is_numeric
+from ..columns.cells import is_numeric
+from ..columns.typed import typed_columns
+from ..containers.source import Source
 from ..limits import check_shape
-from ..source import Source
 from ..table import ReadOptions, Table, TableError, from_columns, from_matrix
-from ..typed import typed_columns
 from . import Format
 
 

@@ -7,10 +7,10 @@ import numpy as np
 import pyarrow as pa
 
 from ...typing import IntArray
+from ..columns.typed import typed_columns
+from ..containers.source import Source
 from ..limits import check_cells, check_shape
-from ..source import Source
 from ..table import ReadOptions, Table, distinct, from_columns
-from ..typed import typed_columns
 from . import Format
 
 # These programs take the columns from a list of their own, and would not see the new one.

@@ -4,8 +4,8 @@ from pathlib import PurePath
 
 import numpy as np
 
+from ..containers.source import Source
 from ..limits import MAX_COLUMNS, check_shape
-from ..source import Source
 from ..table import ReadOptions, Table, TableError, from_matrix
 from . import Format
 

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from hckm_experiments.report import build
-from hckm_experiments.report.choices import Choices, baselines, chosen_runs
+from hckm_experiments.report.analysis.choices import Choices, baselines, chosen_runs
+from hckm_experiments.report.analysis.runs import Folders
 from hckm_experiments.report.cli import main
-from hckm_experiments.report.runs import Folders
 from hckm_experiments.report.topics import paired
 from helpers.reporting import baseline, folder_of, run
 

@@ -11,10 +11,11 @@ from hypothesis import given, settings, strategies as st
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from hckm_experiments.records.files import record_path, write_record
-from hckm_experiments.report import appendix, formats, latex, style
+from hckm_experiments.report import appendix
 from hckm_experiments.report.build import TOPICS, Contents
 from hckm_experiments.report.cli import main
 from hckm_experiments.report.content import ReportTable
+from hckm_experiments.report.render import formats, latex, style
 from helpers.reporting import HOSTILE, baseline, folder_of, of_every_kind, run
 
 _UNREAD = dict.fromkeys(["n", "d", "k", "size_min", "size_max", "slack", "data", "code"])

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from hypothesis import given, strategies as st
 
+from hckm_experiments.report.analysis.statistics import on_frontier
 from hckm_experiments.report.build import Contents
-from hckm_experiments.report.statistics import on_frontier
 from helpers.reporting import audited, baseline, folder_of, plots_of, run, tables_of
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from hckm_experiments.report.pairing import Pairing
-from hckm_experiments.report.significance import difference, fewest_units, holm, with_verdicts
+from hckm_experiments.report.analysis.pairing import Pairing
+from hckm_experiments.report.analysis.significance import difference, fewest_units, holm, with_verdicts
 
 _FINDINGS = ["lower cost", "higher cost"]
 

@@ -3,8 +3,8 @@
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-from hckm_experiments.report import style
 from hckm_experiments.report.build import Contents, drawn
+from hckm_experiments.report.render import style
 from helpers.reporting import baseline, folder_of, plots_of, run, tables_of
 
 COSTS = {

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from hckm_experiments.report import overlap, style
+from hckm_experiments.report.render import overlap, style
 
 
 @pytest.mark.parametrize("spread", [1, 3, 8, 12])

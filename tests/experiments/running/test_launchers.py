@@ -5,9 +5,11 @@ from pathlib import Path
 import psutil
 import pytest
 
-from hckm_experiments.running import cores, job, late_files, sweep
-from hckm_experiments.running.driver import launch
+from hckm_experiments.running import sweep
 from hckm_experiments.running.journal import Journal
+from hckm_experiments.running.queues import cores, late_files
+from hckm_experiments.running.sweeps import seed_runs as job
+from hckm_experiments.running.sweeps.driver import launch
 from helpers.sweeping import GATED, SMALL, files_without_timings, is_alive
 
 SWEEP = [*SMALL, "refine=lloyd", "km=kmeanspp,threads", "seeds=3"]

@@ -6,8 +6,8 @@ from hydra.errors import ConfigCompositionException, OverrideParseException
 from hydra.types import RunMode
 
 from hckm_experiments.running import sweep
-from hckm_experiments.running.composing import create_hydra
-from hckm_experiments.running.overrides import checked_overrides, with_quoted_paths
+from hckm_experiments.running.sweeps.hydra_internals import create_hydra
+from hckm_experiments.running.sweeps.overrides import checked_overrides, with_quoted_paths
 
 
 def values(override):

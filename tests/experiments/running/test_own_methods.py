@@ -8,7 +8,8 @@ from hckm_experiments.instances.build import build_problem
 from hckm_experiments.methods.building import build_method
 from hckm_experiments.records import read_records, verify_record
 from hckm_experiments.records.verify import InvalidAnswer, cost_of
-from hckm_experiments.running import restarts, sweep
+from hckm_experiments.running import sweep
+from hckm_experiments.running.worker import restarts
 from hckm_experiments.study.agreement import compare
 from helpers.sweeping import SMALL
 

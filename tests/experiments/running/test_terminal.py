@@ -14,7 +14,7 @@ import hckm
 from hckm_experiments.instances.real import file
 from hckm_experiments.records import load_runs
 from hckm_experiments.run import main
-from hckm_experiments.running import progress_bar
+from hckm_experiments.running.console import progress_bar
 from helpers.sweeping import HCKM_RUN, SMALL
 
 

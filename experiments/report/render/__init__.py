@@ -1,0 +1,1 @@
+"""From numbers to figures, tables and the page."""

@@ -1,0 +1,178 @@
+"""Measurements against one swept setting: a panel for each instance, a curve for each configuration."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..analysis.labels import labelled
+from ..analysis.statistics import ENDS, spread
+from . import overlap, style
+
+MOST_PANELS = 4
+SPREAD = f"Curves are medians over the seeds, and bands span them. {overlap.MOVED}"
+_MOST_TICKS = 8
+_MARKS_ON_STEPS = 3
+
+
+def swept(runs: pd.DataFrame, setting: str, also: Collection[str] = ()) -> pd.DataFrame:
+    """The runs whose ``setting`` takes several values while all else is fixed, labelled without it.
+
+    Args:
+        also: Columns that change together with the setting.
+    """
+    if setting not in runs or runs[setting].nunique() < 2:
+        return runs.iloc[:0]
+    runs = runs.assign(**{setting: pd.to_numeric(runs[setting], errors="coerce")}).dropna(subset=setting)
+    runs = labelled(runs, [setting, *also])
+    groups = runs.groupby(["problem", "configuration"])
+    kept = runs[(groups[setting].transform("nunique") > 1) & groups["ok"].transform("any")]
+    return labelled(kept, [setting, *also])
+
+
+def curve_rows(runs: pd.DataFrame, x: str, by: Sequence[str] = (), **values: str) -> pd.DataFrame:
+    """One row for each point of each curve. ``subroutine`` names the one that gives the curve its colour."""
+    group = "h" if runs["h"].nunique() > runs["km"].nunique() else "km"
+    runs = runs.assign(subroutine=runs[group].fillna(runs["method"]))
+    return spread(runs, ["problem", *by, "configuration", "subroutine", "h", x], **values)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What one row of panels shows: the columns NAME_median, NAME_min and NAME_max."""
+
+    name: str
+    label: str
+    log: bool = True
+
+
+@dataclass(frozen=True)
+class Curves:
+    """Draws rows from :func:`curve_rows`.
+
+    Attributes:
+        evenly: Space the values of x evenly, which leaves room for an infinite one.
+    """
+
+    x: str
+    x_label: str
+    quantities: Sequence[Quantity]
+    evenly: bool = False
+
+    def __call__(self, rows: pd.DataFrame) -> Figure:
+        shown = largest_panels(rows)
+        quantities = [each for each in self.quantities if rows[f"{each.name}_median"].notna().any()]
+        quantities = quantities or list(self.quantities)
+        columns = len(shown) if len(shown) > 1 else len(quantities)
+        figure, axes = style.panels(len(shown) * len(quantities), columns, 1.8 if len(shown) > 1 else 2.7)
+        looks = curve_looks(pd.concat(shown.values()))
+        cells = [(quantity, problem) for quantity in quantities for problem in shown]
+        for place, (ax, (quantity, problem)) in enumerate(zip(axes, cells, strict=True)):
+            self.panel(ax, shown[problem], quantity, looks, columns)
+            if place < columns:
+                style.title(ax, problem, columns)
+            if place % len(shown) == 0:
+                ax.set_ylabel(quantity.label)
+            if place >= len(axes) - columns:
+                ax.set_xlabel(self.x_label + ", evenly spaced" * self.evenly)
+        style.legend(figure, curve_keys(looks, rows))
+        return figure
+
+    def panel(
+        self, ax: Axes, rows: pd.DataFrame, quantity: Quantity, looks: Mapping[str, Any], columns: int
+    ) -> None:
+        values = np.sort(rows[self.x].unique())
+        incomplete = 0
+        for name, curve in rows.sort_values(self.x).groupby("configuration"):
+            look = looks[str(name)]
+            x = np.searchsorted(values, curve[self.x]) if self.evenly else curve[self.x].to_numpy(float)
+            median, low, high = (curve[f"{quantity.name}_{end}"] for end in ENDS)
+            ax.fill_between(x, low, high, color=look["color"], alpha=min(0.15, 0.4 / len(looks)), linewidth=0)
+            ax.plot(x, median, **look | {"marker": ""})
+            ax.plot(x, median, gid=overlap.APART if look["marker"] else None, **look | {"linestyle": ""})
+            if (lacking := (curve["ok"] < curve["runs"]).to_numpy()).any():
+                _mark_unfinished(ax, x[lacking], incomplete, look["color"])
+                incomplete += 1
+        if quantity.log:
+            style.log_axis(ax, "y")
+        _clear_the_top(ax, incomplete)
+        self._x_axis(ax, values, _MOST_TICKS if columns > 2 else 12)
+
+    def _x_axis(self, ax: Axes, values: np.ndarray, most: int) -> None:
+        if self.evenly:
+            places = np.unique(np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int))
+            labels = ["∞" if np.isinf(value) else f"{value:.3g}" for value in values[places]]
+            ax.set_xticks(places, labels, rotation=90 if len(places) > most - 3 else 0)
+        elif values.min() > 0:
+            ax.update_datalim(np.column_stack([values, values]), updatey=False)
+            style.log_axis(ax, "x")
+            gaps = np.diff(np.log(values))
+            if values.max() < 1000 and len(values) <= most and (gaps > 0.7 * gaps.sum() / most).all():
+                ax.set_xticks(values)
+                ax.set_xticks([], minor=True)
+
+
+def largest_panels(rows: pd.DataFrame, most: int = MOST_PANELS) -> dict[str, pd.DataFrame]:
+    """The instances with the most runs, in the order of their names."""
+    largest = rows.groupby("problem")["runs"].sum().sort_values(ascending=False, kind="stable").index[:most]
+    return {problem: rows[rows["problem"] == problem] for problem in sorted(largest)}
+
+
+def panels_note(rows: pd.DataFrame, most: int = MOST_PANELS) -> str:
+    count = rows["problem"].nunique()
+    return f" Of {count} panels, the {most} with the most runs are drawn; the CSV has all." * (count > most)
+
+
+def curve_looks(rows: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """Each curve has a colour of its own: its subroutine's while that is free. So has its marker."""
+    curves = rows.drop_duplicates("configuration").sort_values("configuration")
+    labels, subroutines = curves["configuration"], curves["subroutine"].astype(str)
+    first = dict(zip(subroutines.map(style.colour)[::-1], labels[::-1], strict=True))
+    colours = {label: colour for colour, label in first.items()}
+    spare = cycle([colour for colour in style.PALETTE if colour not in first] or style.PALETTE)
+    shapes = style.markers(zip(labels, curves["h"].astype(object).fillna(subroutines), strict=True))
+    return {
+        label: {"color": colours.get(label) or next(spare), "linestyle": dashes, "marker": marker}
+        | {"fillstyle": fill, "markersize": 5 if marker == "*" else 3.5}
+        for (label, marker), dashes, fill in zip(shapes.items(), cycle(style.DASHES), cycle(["full", "none"]))
+    }
+
+
+def draw_shares(ax: Axes, rows: pd.DataFrame, x: str, looks: Mapping[str, Any]) -> None:
+    """Each configuration's ``share`` as steps across the panel, whose x axis must be set.
+
+    The curves take turns with their markers, so that those which coincide can all be seen.
+    """
+    (first, last), scale = ax.get_xlim(), ax.xaxis.get_transform()
+    left, right = scale.transform(np.array([first, last]))
+    turns = np.linspace(left, right, _MARKS_ON_STEPS * len(looks) + 2)[1:-1]
+    for rank, (name, look) in enumerate(looks.items()):
+        own = rows[rows["configuration"] == name]
+        shares, places = np.r_[0, own["share"]], scale.inverted().transform(turns[rank :: len(looks)])
+        ax.step(np.r_[first, own[x], last], np.r_[shares, shares[-1]], where="post", **look | {"marker": ""})
+        ax.plot(places, shares[np.searchsorted(own[x], places, "right")], **look | {"linestyle": ""})
+    ax.set_ylim(-0.03, 1.03)
+
+
+def curve_keys(looks: Mapping[str, Any], rows: pd.DataFrame) -> list[Any]:
+    keys = [style.key(label, **look) for label, look in looks.items()]
+    statuses = {entry.split()[1] for text in rows["unfinished"] for entry in text.split(", ") if entry}
+    return [*keys, style.key(" or ".join(sorted(statuses)), marker="x")] if statuses else keys
+
+
+def _mark_unfinished(ax: Axes, x: np.ndarray, rank: int, colour: str) -> None:
+    heights = np.full(len(x), 0.97 - 0.045 * (rank % 5))
+    ax.plot(x, heights, "x", color=colour, transform=ax.get_xaxis_transform(), scaley=False)
+
+
+def _clear_the_top(ax: Axes, rows_of_marks: int) -> None:
+    scale = ax.yaxis.get_transform()
+    low, high = scale.transform(np.array(ax.get_ylim()))
+    ax.set_ylim(
+        *scale.inverted().transform(np.array([low, high + (high - low) * 0.06 * min(rows_of_marks, 5)]))
+    )

@@ -1,0 +1,1 @@
+"""Where jobs wait and run: on this machine, or on SLURM."""

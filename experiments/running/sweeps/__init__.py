@@ -1,0 +1,1 @@
+"""From a command's overrides to Hydra's jobs, and from each job to its records."""

@@ -1,0 +1,172 @@
+"""A whole sweep: hands the jobs to Hydra, follows them, and sums up."""
+
+import logging
+import os
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, cast
+
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf
+
+from ..console.progress_bar import show_note, showing_progress
+from ..console.summary import Summary, summarize
+from ..journal import Journal
+from ..queues import cores
+from ..queues.late_files import PATIENCE_SECONDS, wait_for_records
+from ..queues.submitting import JobsLost
+from ..settings import SUBROUTINES, read_options
+from . import hydra_internals as composing, tuning
+from .expected_runs import Tally
+from .hydra_internals import Overrides, PathLike, compose_job, create_hydra, grid_jobs, sweep_overrides
+from .hydra_task import JobFunction, StopSweep, close_worker
+from .labels import top_key
+from .launcher import AccountingLauncher, end_joblib_workers
+from .overrides import checked_overrides, explaining_errors, path_override, refuse_shadowed_options
+from .preview import JobPlan, plan_job
+from .store import settle
+
+INTERRUPTED = "it was interrupted."
+
+log = logging.getLogger(__name__)
+
+
+def sweep(overrides: Sequence[str], output: PathLike, *, config_dir: PathLike | None = None) -> Summary:
+    """Do what ``hckm-run -m OVERRIDES output=OUTPUT`` does, and return its summary.
+
+    A run that fails becomes a record, and raises nothing: look at ``Summary.ok``. A bad override raises
+    before any run starts.
+
+    Args:
+        overrides: As on the command line, such as ``["instance=iris,wine", "seeds=5"]``.
+        output: The results folder. What has finished there is not run again.
+        config_dir: A folder with options and modules of your own, as for ``--config-dir``.
+    """
+    if isinstance(overrides, str):
+        raise ValueError(f"overrides must be a list of strings, such as {overrides.split()}.")
+    summary = launch([*overrides, path_override("output", output)], config_dir, "config", multirun=True)
+    if summary.stopped == INTERRUPTED:
+        raise KeyboardInterrupt
+    return summary
+
+
+@explaining_errors()
+def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, *, multirun: bool) -> Summary:
+    overrides = checked_overrides(overrides)
+    hydra = create_hydra(config_dir)
+    multirun = multirun or hydra.get_mode(config_name, overrides) == RunMode.MULTIRUN
+    mode = RunMode.MULTIRUN if multirun else RunMode.RUN
+    overrides.append(f"hydra.mode={mode.name}")
+    config = hydra.compose_config(config_name, overrides, mode, with_log_configuration=multirun)
+    _check(config)
+    options = read_options(cast(Any, config), Path.cwd())
+    output, tally = options["output"], Tally(show_note)
+    if not multirun:
+        tally.expect(plan_job(config, Path.cwd()))
+        function = _job_function(config, {}, output, 1)
+
+        def run_job() -> None:
+            tally.add(hydra.run(config_name, function, overrides).return_value.entries)
+
+        return _supervise(run_job, function, tally, output)
+
+    @cache
+    def plan(job: Overrides) -> JobPlan:
+        tally.expect(planned := plan_job(compose_job(hydra, config, job), Path.cwd()))
+        return planned
+
+    if (grid := grid_jobs(hydra, config)) is not None:
+        objective, job_count = None, len({plan(job).identity for job in grid})
+    else:
+        objective = tuning.read_objective(config)
+        job_count = config.hydra.sweeper.get("n_jobs") or sys.maxsize
+        trials = config.hydra.sweeper.get("n_trials")
+        tally.still_to_plan = trials and trials * len(options["seeds"])
+        tuning.warn_of_searched_instances(sweep_overrides(hydra, config))
+        tuning.forget_conclusion(Path(config.hydra.sweep.dir))
+    launcher = cast(dict[str, Any], OmegaConf.to_container(config.hydra.launcher))
+    function = _job_function(config, launcher, output, job_count)
+
+    def run_jobs() -> None:
+        wrap = partial(AccountingLauncher, function=function, plan=plan, tally=tally, objective=objective)
+        try:
+            composing.multirun(hydra, config_name, config, function, wrap)
+            tally.still_to_plan = 0
+        finally:
+            if launcher["_target_"].endswith(".JoblibLauncher"):
+                end_joblib_workers()
+
+    summary = _supervise(run_jobs, function, tally, output)
+    if objective is None:
+        return summary
+    return replace(summary, _tuning=tuning.conclusion(Path(config.hydra.sweep.dir), output, objective))
+
+
+def _config_folders(config: DictConfig) -> list[str]:
+    return [source.path for source in config.hydra.runtime.config_sources if source.schema == "file"]
+
+
+def _check(config: DictConfig) -> None:
+    for folder in _config_folders(config):
+        refuse_shadowed_options(Path(folder))
+    given = composing.given_overrides(config.hydra)
+    unread = [entry.lstrip("+").partition("=")[0] for entry in given if top_key(entry) in SUBROUTINES]
+    if unread and "km" not in config.method:
+        log.warning("method=%s ignores %s.", config.hydra.runtime.choices.method, ", ".join(unread))
+    text = OmegaConf.to_yaml(config) + " ".join(given)
+    for key in [entry.partition("=")[0][1:] for entry in given if entry.startswith("+")]:
+        if key.isidentifier() and f"${{{key}" not in text and not OmegaConf.is_dict(config.get(key)):
+            log.warning("+%s adds a key that nothing reads. --cfg job shows every key.", key)
+
+
+def _job_function(config: DictConfig, launcher: dict[str, Any], output: Path, job_count: int) -> JobFunction:
+    return JobFunction(
+        journal=Journal.create(output),
+        cwd=Path.cwd(),
+        # A job that submitit starts has lost what a script added to sys.path.
+        plugin_folders=tuple(map(os.path.abspath, [*_config_folders(config), os.curdir, *sys.path])),
+        threads=cores.default_threads(launcher, cores.usable_cores(), job_count),
+        in_process=not launcher or launcher["_target_"].endswith(".BasicLauncher"),
+        minutes=config.hydra.launcher.timeout_min if "submitit_folder" in launcher else None,
+    )
+
+
+def _supervise(run_jobs: Callable[[], object], function: JobFunction, tally: Tally, output: Path) -> Summary:
+    journal, stopped, error, late = function.journal, None, None, []
+    with showing_progress(journal, tally):
+        try:
+            try:
+                run_jobs()
+            except StopSweep:
+                pass
+            except JobsLost as lost:
+                stopped = str(lost)
+            except Exception as raised:
+                # No run's failure gets here: this is a job's bad config, a refusal of SLURM, or a full disk.
+                stopped, error = f"{type(raised).__name__}: {raised}", raised
+            finally:
+                close_worker()
+            tally.add(journal.read_after({}))
+            late = wait_for_records(tally.events)
+        except KeyboardInterrupt:
+            stopped = INTERRUPTED
+    events = [event for event in tally.events if event not in late]
+    if stopped is None and journal.stopped() and len(events) != tally.total:
+        stopped = "a run failed, and fail_fast is set."
+    elif stopped is None and late:
+        stopped = (
+            f"{len(late)} of the records did not show within {PATIENCE_SECONDS} s, such as {late[0].path}."
+        )
+    elif stopped is None and tally.missing:
+        stopped = f"{tally.missing} of the {tally.total} runs are unaccounted for."
+    journal.remove()
+    if error is not None and not events:
+        raise error
+    # An output that interpolates a swept key names several folders.
+    folders = {event.output for event in events} or {output}
+    for folder in folders:
+        settle(folder, events)
+    return summarize(folders.pop() if len(folders) == 1 else output, events, stopped)

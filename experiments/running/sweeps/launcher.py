@@ -1,0 +1,63 @@
+"""Stands between a sweeper and the launcher that the user chose, and accounts for every job."""
+
+import copy
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor
+from typing import Any
+
+from hydra.core.utils import JobReturn, JobStatus
+
+from ..queues.submitting import JobsLost, Submitter
+from .expected_runs import Tally
+from .hydra_internals import Overrides
+from .hydra_task import JobFunction, StopSweep
+from .preview import JobPlan
+from .tuning import objective_value
+
+
+class AccountingLauncher:
+    """Launches each distinct job once, tallies what it returns, and hands the sweeper its objective."""
+
+    def __init__(
+        self,
+        launcher: Any,
+        function: JobFunction,
+        plan: Callable[[Overrides], JobPlan],
+        tally: Tally,
+        objective: list[str] | None,
+    ) -> None:
+        self._launcher, self._function, self._plan = launcher, function, plan
+        self._tally, self._objective = tally, objective
+
+    def launch(self, job_overrides: Sequence[Sequence[str]], initial_job_idx: int) -> list[JobReturn]:
+        plans = [self._plan(tuple(overrides)) for overrides in job_overrides]
+        distinct: dict[object, Sequence[str]] = {}
+        for plan, overrides in zip(plans, job_overrides, strict=True):
+            distinct.setdefault(plan.identity, overrides)
+        threads = max(plan.threads or self._function.threads for plan in plans)
+        returns = self._launch([*distinct.values()], initial_job_idx, threads)
+        finished = [job for job in returns if job.status == JobStatus.COMPLETED]
+        for job in finished:
+            self._tally.add(job.return_value.entries)
+        if self._function.journal.stopped():
+            raise StopSweep
+        for job in finished:
+            events = job.return_value.events
+            job.return_value = objective_value(self._objective, events) if self._objective else None
+        by_identity = dict(zip(distinct, returns, strict=True))
+        return [copy.copy(by_identity[plan.identity]) for plan in plans]
+
+    def _launch(self, jobs: list[Sequence[str]], first_number: int, threads: int) -> Sequence[JobReturn]:
+        if self._function.minutes is not None:
+            return Submitter(self._launcher, self._function, self._tally, threads).run(jobs, first_number)
+        try:
+            return self._launcher.launch(jobs, initial_job_idx=first_number)
+        except BrokenExecutor as error:
+            raise JobsLost("a process of the launcher was killed, perhaps for lack of memory.") from error
+
+
+def end_joblib_workers() -> None:
+    """joblib keeps its processes for minutes, in case it is called again, and each has a worker of ours."""
+    from joblib.externals.loky import get_reusable_executor
+
+    get_reusable_executor(reuse=True).shutdown(wait=True, kill_workers=True)

@@ -1,0 +1,1 @@
+"""Whole points with demands, whose assignment is no flow. Its kernels use the centroid's algebra inline."""

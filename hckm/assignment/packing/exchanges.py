@@ -1,0 +1,168 @@
+"""A partition that compiled code changes one exchange at a time. It may break its limits on the way.
+
+An *exchange* sends point i from cluster a to cluster b, and point j from b to a. Either may be *nobody*, an
+extra last point without mass or load, so that one formula serves moves and swaps.
+"""
+
+import numpy as np
+
+from ..._compiled.jit import inner, kernel
+from ..._compiled.state import Floats, FloatTable, Ints, State
+from ...geometry.kernels import distance
+from ...typing import FloatArray, IntArray
+from .scaled import Problem
+
+_LEAST_MASS = 1e-12  # of what a cluster had: below it, what is left is rounding
+
+
+class Partition(State):
+    nobody: int
+    points: FloatTable
+    masses: Floats
+    loads: Ints
+    labels: Ints
+    fixed: int  # whether the centres stay where they are, instead of following their points
+    fewest: int  # the fewest points of a cluster
+
+    lower: Ints
+    upper: Ints
+    centers: FloatTable
+    prices: Floats  # what a unit of load pays in each cluster
+    count: Ints
+    mass: Floats
+    load: Ints
+    spent: Floats  # each cluster's cost at the last recount
+
+    cost: float
+    broken: int  # the number of clusters outside their limits
+    seed: int
+    work: int  # a reproducible measure of the time spent, in about nanoseconds
+
+
+def partition_of(
+    problem: Problem, labels: IntArray, prices: FloatArray, rng: np.random.Generator
+) -> Partition:
+    (n, d), k = problem.points.shape, len(problem.limits)
+    part = Partition(
+        nobody=n,
+        points=np.concatenate([problem.points, problem.points[:1]]),
+        masses=np.append(problem.masses, 0.0),
+        loads=np.append(problem.loads, 0),
+        labels=np.append(labels, 0),
+        fixed=problem.centers is not None,
+        fewest=not problem.allow_empty,
+        lower=problem.limits.lower,
+        upper=problem.limits.upper,
+        centers=np.zeros((k, d)) if problem.centers is None else problem.centers,
+        prices=prices.copy(),
+        count=np.zeros(k, np.int64),
+        mass=np.zeros(k),
+        load=np.zeros(k, np.int64),
+        spent=np.zeros(k),
+        seed=int(rng.integers(2**62)),
+    )
+    recount(part)
+    return part
+
+
+@kernel
+def recount(part: Partition) -> None:
+    """Derive everything from the labels, which also clears the rounding that exchanges pile up."""
+    n, (k, d) = part.nobody, part.centers.shape
+    for a in range(k):
+        part.count[a], part.load[a], part.mass[a], part.spent[a] = 0, 0, 0.0, 0.0
+    for i in range(n):
+        a = part.labels[i]
+        part.count[a] += 1
+        part.load[a] += part.loads[i]
+        part.mass[a] += part.masses[i]
+        if not part.fixed:
+            share = part.masses[i] / part.mass[a]
+            for f in range(d):
+                center = part.centers[a, f] if part.count[a] > 1 else part.points[i, f]
+                part.centers[a, f] = center + share * (part.points[i, f] - center)
+    for i in range(n):
+        part.spent[part.labels[i]] += part.masses[i] * distance(part.points, i, part.centers, part.labels[i])
+    part.cost, part.broken = 0.0, 0
+    for a in range(k):
+        part.cost += part.spent[a]
+        part.broken += breach(part, a, part.load[a]) > 0
+    part.work += n * (6 + 2 * d)
+
+
+@inner
+def breach(part: Partition, a: int, load: int) -> int:
+    """How far a load lies outside the limits of cluster ``a``."""
+    return max(load - part.upper[a], part.lower[a] - load, 0)
+
+
+@inner
+def random_bits(part: Partition) -> int:
+    """48 random bits, from a Weyl sequence and one round of mixing."""
+    part.seed += 0x61C8864680B583EB
+    bits = np.uint64(part.seed)
+    return np.int64(((bits ^ (bits >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)) >> np.uint64(16))  # type: ignore[return-value]
+
+
+@inner
+def _shifted_mass(mass: float, change: float) -> float:
+    return max(mass + change, _LEAST_MASS * mass)
+
+
+@inner
+def cost_change(part: Partition, i: int, a: int, j: int, b: int) -> float:
+    """What an exchange adds to the cost, counting the shift of both centroids."""
+    leaving, coming = part.masses[i], part.masses[j]
+    change = pull_a = pull_b = 0.0
+    for f in range(part.points.shape[1]):
+        x, y = part.points[np.uint64(i), f], part.points[np.uint64(j), f]
+        here, there = part.centers[np.uint64(a), f], part.centers[np.uint64(b), f]
+        xa, xb, ya, yb = x - here, x - there, y - here, y - there
+        change += leaving * (xb * xb - xa * xa) + coming * (ya * ya - yb * yb)
+        pull_a += (coming * ya - leaving * xa) ** 2
+        pull_b += (leaving * xb - coming * yb) ** 2
+    if part.fixed:
+        return change
+    mass_a, mass_b = (
+        _shifted_mass(part.mass[a], coming - leaving),
+        _shifted_mass(part.mass[b], leaving - coming),
+    )
+    return change - pull_a / mass_a - pull_b / mass_b
+
+
+@inner
+def _replace(part: Partition, a: int, leaving: int, coming: int) -> None:
+    part.broken -= breach(part, a, part.load[a]) > 0
+    part.load[a] += part.loads[coming] - part.loads[leaving]
+    part.broken += breach(part, a, part.load[a]) > 0
+    part.count[a] += (coming != part.nobody) - (leaving != part.nobody)
+    part.labels[coming] = a
+    if not part.fixed:
+        part.mass[a] = _shifted_mass(part.mass[a], part.masses[coming] - part.masses[leaving])
+        plus, minus = part.masses[coming] / part.mass[a], part.masses[leaving] / part.mass[a]
+        for f in range(part.points.shape[1]):
+            center = part.centers[a, f]
+            part.centers[a, f] += plus * (part.points[coming, f] - center) - minus * (
+                part.points[leaving, f] - center
+            )
+
+
+@inner
+def exchange(part: Partition, i: int, a: int, j: int, b: int, change: float) -> None:
+    _replace(part, a, i, j)
+    _replace(part, b, j, i)
+    part.cost += change
+    part.work += 30 + 2 * part.points.shape[1]
+
+
+@inner
+def keep_least(keys: FloatArray, items: IntArray, count: int, key: float, item: int) -> int:
+    """Insert into a sorted list of ``count`` items, whose last drops out if it is full. Returns its size."""
+    at = min(count, len(keys) - 1)
+    if at < count and key >= keys[at]:
+        return count
+    while at > 0 and keys[at - 1] > key:
+        keys[at], items[at] = keys[at - 1], items[at - 1]
+        at -= 1
+    keys[at], items[at] = key, item
+    return min(count + 1, len(keys))

@@ -1,0 +1,94 @@
+"""Centres on one site tie for every point. Their points are split along the direction of greatest spread."""
+
+import numpy as np
+
+from .._compiled.jit import kernel
+from .._compiled.lanes import LANES, add, lane_sum, load, multiply, splat, subtract
+from ..model.limits import Limits
+from ..typing import FloatArray, IntArray, Vectors
+from .distances import as_stored, in_pieces
+
+_PROBE, _POWER_STEPS = 256, 6
+
+
+def split(points: FloatArray, rows: IntArray, clusters: IntArray, limits: Limits, labels: IntArray) -> None:
+    """Give ``rows`` to ``clusters`` in ``labels``, as evenly as the limits of each cluster allow."""
+    sizes = even_sizes(len(rows), limits.lower[clusters], limits.upper[clusters])
+    _bisect(points, rows, clusters, sizes, labels)
+
+
+def even_sizes(total: int, lower: IntArray, upper: IntArray) -> IntArray:
+    """Sizes that add up to ``total``, each the same share of the way from its lower to its upper limit."""
+    room = (upper - lower).cumsum().tolist()
+    spare = total - int(lower.sum())
+    return lower + np.diff([0, *(spare * part // max(1, room[-1]) for part in room)])
+
+
+def _bisect(
+    points: FloatArray, rows: IntArray, clusters: IntArray, sizes: IntArray, labels: IntArray
+) -> None:
+    if len(clusters) == 1:
+        labels[rows] = clusters[0]
+        return
+    half = len(clusters) // 2
+    cut = sizes[:half].sum()
+    if 0 < cut < len(rows):
+        rows = rows[np.argpartition(positions(points, rows), cut)]
+    _bisect(points, rows[:cut], clusters[:half], sizes[:half], labels)
+    _bisect(points, rows[cut:], clusters[half:], sizes[half:], labels)
+
+
+def positions(points: FloatArray, rows: IntArray) -> FloatArray:
+    """Coordinates along the principal axis, which power iteration finds from a few of the points."""
+    probe = np.ascontiguousarray(points[rows[:: 1 + len(rows) // _PROBE]], np.float64)
+    origin, axis = np.zeros((2, probe.shape[1]))
+    _principal_axis(probe, origin, axis, np.empty(len(probe)))
+    positions, points = np.empty(len(rows)), as_stored(points)
+    in_pieces(
+        lambda a, b: _project(points, rows[a:b], origin, axis, positions[a:b]), len(rows), 8 * len(axis)
+    )
+    return positions
+
+
+@kernel
+def _principal_axis(probe: FloatArray, origin: FloatArray, axis: FloatArray, along: FloatArray) -> None:
+    """Add the mean to ``origin`` and the direction to ``axis``. It starts towards the farthest point."""
+    (m, d), farthest, reach = probe.shape, 0, 0.0
+    for i in range(m):
+        for f in range(d):
+            origin[f] += probe[i, f] / m
+    for i in range(m):
+        square = along[i] = 0.0
+        for f in range(d):
+            probe[i, f] -= origin[f]
+            square += probe[i, f] ** 2
+        farthest, reach = (i, square) if square > reach else (farthest, reach)
+    along[farthest] = 1.0
+    for _ in range(_POWER_STEPS + 1):
+        largest = 0.0
+        for f in range(d):
+            axis[f] = 0.0
+        for i in range(m):
+            for f in range(d):
+                axis[f] += along[i] * probe[i, f]
+        for f in range(d):
+            largest = max(largest, abs(axis[f]))
+        for f in range(d):
+            axis[f] /= largest or 1.0
+        for i in range(m):
+            total = 0.0
+            for f in range(d):
+                total += probe[i, f] * axis[f]
+            along[i] = total
+
+
+@kernel
+def _project(points: Vectors, rows: IntArray, origin: FloatArray, axis: FloatArray, out: FloatArray) -> None:
+    whole = len(axis) - len(axis) % LANES
+    for at in range(len(rows)):
+        i, sums = rows[at], splat(0.0)
+        for f in range(0, whole, LANES):
+            sums = add(sums, multiply(subtract(load(points, (i, f)), load(origin, f)), load(axis, f)))
+        out[at] = lane_sum(sums)
+        for f in range(whole, len(axis)):
+            out[at] += (points[i, f] - origin[f]) * axis[f]

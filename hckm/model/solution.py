@@ -1,0 +1,63 @@
+"""What :func:`hckm.solve` returns."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..guarantee import Guarantee
+from ..km.protocol import RepresentingSet
+from ..typing import FloatArray, IntArray
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Exactly k non-empty clusters within their limits, and how Algorithm 1 reached them.
+
+    Attributes:
+        labels: The cluster of each point, shape (n,).
+        centers: The centroid of each cluster, shape (k, d).
+        cost: The sum of squared distances from the points to their centroids.
+        guarantee: What is proved about ``cost`` over the optimum.
+        costs: The cost after each stage. ``"km"`` is cost(S), ``"h"`` is cost_H(C), ``"partition"`` is
+            cost_D(C), and ``"update"`` and ``"refine"`` are costs at the centroids.
+        timings: Wall seconds of ``"feasibility"``, of each stage in ``costs``, and their ``"total"``.
+        cpu_timings: The same in CPU seconds, summed over threads.
+        representing_set: S, as the H subroutine saw it.
+        placement: The index in S of the site that the H subroutine gave each centre, shape (k,).
+        n_iter: The number of Lloyd steps behind the result.
+        history: Pairs of seconds and the best cost so far, from the first feasible clustering to the last.
+        loads: The sum of each cluster's demands, shape (k,), or None without demands.
+    """
+
+    labels: IntArray = field(repr=False)
+    centers: FloatArray = field(repr=False)
+    cost: float
+    guarantee: Guarantee
+    costs: dict[str, float] = field(repr=False)
+    timings: dict[str, float] = field(repr=False)
+    cpu_timings: dict[str, float] = field(repr=False)
+    representing_set: RepresentingSet = field(repr=False)
+    placement: IntArray = field(repr=False)
+    n_iter: int = field(repr=False)
+    history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    loads: FloatArray | None = field(default=None, repr=False)
+
+    @property
+    def cost_h(self) -> float:
+        """cost_H(C): the cost, in the metric H, of the centres that the H subroutine chose."""
+        return self.costs["h"]
+
+    @property
+    def sizes(self) -> IntArray:
+        return np.bincount(self.labels, minlength=len(self.centers))
+
+    def __str__(self) -> str:
+        sizes = self.sizes
+        loads = "" if self.loads is None else f" and demands of {self.loads.min():g} to {self.loads.max():g}"
+        lines = [
+            f"{len(sizes)} clusters of {sizes.min()} to {sizes.max()} points{loads}, cost {self.cost:.6g}",
+            f"{'stage':<10}{'cost':>14}{'seconds':>10}",
+            *(f"{stage:<10}{cost:>14.6g}{self.timings[stage]:>10.4f}" for stage, cost in self.costs.items()),
+            str(self.guarantee),
+        ]
+        return "\n".join(lines)

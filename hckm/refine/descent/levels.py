@@ -1,0 +1,79 @@
+"""Large instances converge on samples first, and finish with a few exact steps on all the points."""
+
+import numpy as np
+
+from ...assignment.dense.solver import Solver
+from ...assignment.samples import nested_samples, sample_solver
+from ...model.instance import Instance
+from ..protocol import Clustering
+from .solver import Descent, LloydSolver
+
+_FEWEST_PER_CLUSTER, _FEWEST_POINTS = 100, 2000
+# Without a given tolerance, a small instance runs to a fixed point. Others stop at the fine gain where a pass
+# over the points is cheap, in multiply-adds, and else at the coarse one.
+MOST_SMALL_POINTS, _CHEAP_PASS, _FINE, _COARSE = 3000, 2e8, 4e-5, 1e-4
+
+
+class SampleLevels:
+    """Nested samples, each a *level*. The top one is the whole instance. A small instance has no other."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        rng: np.random.Generator,
+        max_steps: int,
+        tolerance: float | None,
+        *,
+        exchanges: bool,
+    ) -> None:
+        self.instance, self.max_steps = instance, max_steps
+        self._tolerance, self._exchanges = tolerance, exchanges
+        smallest = max(_FEWEST_POINTS, _FEWEST_PER_CLUSTER * instance.n_clusters)
+        self._rows = nested_samples(instance.n_points, smallest, rng)
+        self.top = len(self._rows)
+
+    def solver_at(self, level: int) -> LloydSolver:
+        data, limits = self.instance.merged, self.instance.limits
+        if level == self.top:
+            return LloydSolver(Solver(data, limits), self.instance.clock, exchanges=self._exchanges)
+        solver = sample_solver(data, limits, self._rows[level], allow_empty=False)
+        return LloydSolver(solver, self.instance.clock, exchanges=False)
+
+    def tolerance(self, lloyd: LloydSolver) -> float:
+        if self._tolerance is not None:
+            return self._tolerance
+        if self.instance.n_points <= MOST_SMALL_POINTS:
+            return 0.0
+        return _FINE if lloyd.solver.pass_work < _CHEAP_PASS else _COARSE
+
+    def note(self, level: int, descent: Descent) -> None:
+        """Only a descent on all the points belongs in the solution's history."""
+        if level == self.top and descent.labels is not None:
+            self.instance.clock.found(descent.cost)
+
+    def descend_from(self, descent: Descent, first: int) -> Descent:
+        """Descend on each level from ``first`` up. Each sample leaves most of the time to those above."""
+        clock = self.instance.clock
+        for level in range(first, self.top + 1):
+            clock.report((level + 1) / (self.top + 2))
+            with clock.share(1.0 if level == self.top else 0.3):
+                lloyd = self.solver_at(level)
+                descent = lloyd.descend(descent, self.max_steps, self.tolerance(lloyd))
+            self.note(level, descent)
+        return descent
+
+    def best_of(self, start: Clustering, descent: Descent) -> Clustering:
+        """The better of ``start`` and a descent on the top level."""
+        if descent.cost > start.cost and self.top > 0 and not self.instance.clock.expired():
+            # A sample can miss what matters, such as a lone outlier.
+            descent = self.descend_from(resume(start), self.top)
+        if descent.labels is None:
+            return start
+        points, k = self.instance.vectors, self.instance.n_clusters
+        result = Clustering.from_labels(points, descent.labels, k, descent.steps, descent.prices)
+        return result if result.cost <= start.cost else start
+
+
+def resume(start: Clustering) -> Descent:
+    prices = np.zeros(len(start.centers)) if start.prices is None else start.prices
+    return Descent(start.centers, prices, steps=start.n_iter)

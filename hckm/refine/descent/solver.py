@@ -1,0 +1,86 @@
+"""Runs Lloyd's steps on one solver until they gain too little."""
+
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from ..._compiled.threads import run_each, spans
+from ...assignment.dense.network import make_room
+from ...assignment.dense.solver import PAUSE, Solver
+from ...clock import Clock
+from ...typing import FloatArray, IntArray
+from .steps import GOING, LloydState, add_up, recenter, run
+
+SMALL = 4e7
+"""Below so many multiply-adds a pass, a whole descent stays in compiled code, on one thread."""
+
+_BLOCKS = 8  # of partial sums on a large solver, whatever the number of threads
+
+
+@dataclass(frozen=True, eq=False)
+class Descent:
+    """Where a descent ended. ``labels`` are the solver's, and are missing if it lost to the incumbent."""
+
+    centers: FloatArray
+    prices: FloatArray
+    cost: float = inf
+    steps: int = 0
+    labels: IntArray | None = None
+
+
+class LloydSolver:
+    """A solver with the buffers for its descents."""
+
+    def __init__(self, solver: Solver, clock: Clock, *, exchanges: bool) -> None:
+        self.solver, self.clock = solver, clock
+        self.small = solver.pass_work < SMALL
+        k, d = solver.centers.shape
+        sums = np.empty((k if self.small else _BLOCKS * k, d + 1))
+        self.state = LloydState(sums=sums, exchanges=exchanges and solver.net.stored)
+
+    def descend(
+        self, start: Descent, max_steps: int, tolerance: float, incumbent: float = inf, horizon: float = 0.0
+    ) -> Descent:
+        """Descend from the centres and prices of ``start``. If time allows no step, the cost is infinite."""
+        solver, state = self.solver, self.state
+        solver.centers[:], solver.prices[:] = start.centers, start.prices
+        state.max_steps, state.tolerance = max_steps, tolerance
+        state.incumbent, state.horizon = incumbent, horizon
+        state.steps, state.cost = 0, inf
+        labels = None
+        if self.small:
+            self._descend_small()
+        else:
+            labels = self._descend_large()
+        if labels is None and state.cost < incumbent:
+            labels = solver.labels()
+        return Descent(
+            solver.centers.copy(), solver.prices.copy(), state.cost, start.steps + state.steps, labels
+        )
+
+    def _descend_small(self) -> None:
+        net, state = self.solver.net, self.state
+        while not run(net, state, net.work + PAUSE):
+            if self.clock.expired():
+                if not state.solving:
+                    return
+                if state.incumbent < inf or state.steps == 0:  # Nothing of value is lost.
+                    state.cost, state.solving = inf, False
+                    return
+                state.max_steps = 0  # Finish this step, so that the solver holds a whole assignment.
+            make_room(net)
+
+    def _descend_large(self) -> IntArray | None:
+        """Returns the labels of the last whole step, if the clock stopped the one after it."""
+        solver, state, net = self.solver, self.state, self.solver.net
+        labels = None
+        while solver.solve(self.clock):
+            blocks = list(enumerate(spans(net.n_parcels, _BLOCKS)))
+            state.sums[:] = 0
+            run_each(lambda block: add_up(net, state, block[0], *block[1]), blocks, 16 * net.points.size)
+            if recenter(net, state) != GOING:
+                return None
+            if self.clock.time_limit < inf:
+                labels = solver.labels()
+        return labels

@@ -1,0 +1,110 @@
+"""Lloyd's steps in compiled code: an exact assignment, then each centre to its centroid."""
+
+from ..._compiled.jit import kernel
+from ..._compiled.state import FloatTable, State
+from ...assignment.dense.bundling import bundle
+from ...assignment.dense.network import Network
+from ...assignment.dense.paths import repair
+from ...assignment.dense.shedding import MOST_ROUNDS, shed
+from ...assignment.dense.start import begin, clear, place
+from .exchange import exchange
+
+GOING, FIXED_POINT, OVER = range(3)
+
+_ROUNDING = 1e-14  # a relative gain that only rounding can explain
+
+
+class LloydState(State):
+    """One descent, and the rule that ends it."""
+
+    max_steps: int
+    tolerance: float
+    # The descent is given up once it would not reach the incumbent's cost in ``horizon`` steps like the last.
+    incumbent: float
+    horizon: float
+    exchanges: int  # whether a fixed point is left by exchanges, where there are any
+
+    steps: int
+    cost: float  # of the last assignment at its centroids
+    solving: int  # whether a pause fell in the middle of an assignment
+    # Blocks of k rows. Each row sums its cluster's offsets from the centre, and in the last column its cost.
+    sums: FloatTable
+
+
+@kernel
+def add_up(net: Network, state: LloydState, block: int, start: int, stop: int) -> None:
+    """Fill one block of ``sums`` from a range of parcels."""
+    sums, points, centers = state.sums, net.points, net.centers
+    k, d = centers.shape
+    for row in range(block * k, (block + 1) * k):
+        for f in range(d + 1):
+            sums[row, f] = 0.0
+    for parcel in range(start, stop):
+        i, j, amount = net.point[parcel], net.cluster[parcel], float(net.amount[parcel])
+        row = block * k + j
+        for f in range(d):
+            sums[row, f] += amount * (points[i, f] - centers[j, f])
+        sums[row, d] += amount * net.own[parcel]
+
+
+@kernel
+def recenter(net: Network, state: LloydState) -> int:
+    """Move the centres to the centroids in ``sums``, and say how the descent stands."""
+    sums, (k, d) = state.sums, net.centers.shape
+    for row in range(k, len(sums)):
+        for f in range(d + 1):
+            sums[row % k, f] += sums[row, f]
+    cost = gain = dearest = 0.0
+    for j in range(k):
+        size, moved = net.quota[j], 0.0
+        for f in range(d):
+            shift = sums[j, f] / size
+            net.centers[j, f] += shift
+            moved += shift * shift
+        # Its own points are now that much nearer on average, so a binding limit needs that much more price.
+        price = net.prices[j]
+        if price > 0 or net.lower[j] == net.upper[j]:
+            net.prices[j] = price + moved
+        elif price < 0:
+            net.prices[j] = min(price + moved, 0.0)
+        own = max(sums[j, d] - size * moved, 0.0)
+        cost, gain, dearest = cost + own, gain + size * moved, max(dearest, own)
+    # The first cost is a difference of large numbers if the centres moved far, so it is not compared.
+    stalled = state.steps > 1 and cost >= state.cost
+    hopeless = state.steps > 0 and cost - state.horizon * (state.cost - cost) > state.incumbent
+    state.steps += 1
+    state.cost = cost
+    # Leaving the dearest cluster out keeps one outlier from hiding the progress of all the others.
+    rest = cost - dearest
+    if stalled or hopeless or state.steps >= state.max_steps:
+        return OVER
+    if gain <= _ROUNDING * rest:
+        return FIXED_POINT
+    return OVER if gain <= state.tolerance * rest else GOING
+
+
+@kernel
+def run(net: Network, state: LloydState, work_limit: int) -> bool:
+    """Take steps on one thread. Says whether the descent is over, and can be called again if not."""
+    while net.work <= work_limit:
+        if not state.solving:
+            bundled = False
+            for attempt in range(MOST_ROUNDS + 1):
+                clear(net)
+                place(net, 0, 0, len(net.points), attempt > 0 and net.stored > 0)
+                begin(net)
+                if attempt == MOST_ROUNDS or bundled:
+                    break
+                if not shed(net):
+                    bundled = net.stored > 0 and bundle(net)
+                    if not bundled:
+                        break
+            state.solving = True
+        if not repair(net, work_limit):
+            return False
+        state.solving = False
+        add_up(net, state, 0, 0, net.n_parcels)
+        outcome = recenter(net, state)
+        if outcome == OVER or (outcome == FIXED_POINT and not (state.exchanges and exchange(net))):
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""The search by Metropolis's annealing, which takes demands and weights."""

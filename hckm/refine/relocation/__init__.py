@@ -1,0 +1,1 @@
+"""The search that moves centres, for clusters that are not too many."""

@@ -1,0 +1,99 @@
+"""Signs that a table's numbers, though all readable, are not the points that they seem."""
+
+import re
+
+import numpy as np
+
+from ..table import Option, Table, TableError, listed, shown
+from .cells import as_text, is_text
+from .numbers import NumberReader
+
+_TOTAL = re.compile(r"(grand |sub)?totals?|totale|sum|summe|gesamt\w*|somme|suma|totaal", re.IGNORECASE)
+_NO_DATA = (-99, -999, -9999, -99999, -32768, 99, 999, 9999, 99999)
+_SCREENED_ROWS = 100_000
+
+
+def refuse_totals_row(table: Table, positions: list[int]) -> None:
+    """Total is also a company's name, so the word alone proves nothing."""
+    cells = (as_text(column[-1:])[0].as_py().strip(" :") for column in table.data.columns if is_text(column))
+    if (label := next(filter(_TOTAL.fullmatch, cells), None)) is None:
+        return
+    reader = NumberReader(table)
+    for position in positions:
+        try:
+            values = reader.values(position).to_numpy()
+        except TableError:
+            continue
+        if len(values) > 2 and values[-1] and np.isclose(values[:-1].sum(), values[-1], rtol=1e-3, atol=0):
+            raise TableError(
+                f"Row {table.row_number(table.data.num_rows - 1)} is a totals row ({shown(label)}), and "
+                "would be clustered as a point. Remove it."
+            )
+
+
+def refuse_distance_matrix(points: np.ndarray) -> None:
+    """The rows may have a column of numbers as their names, and so may the columns a row."""
+    for matrix in (points, points[:, 1:], points[1:], points[1:, 1:]):
+        n = len(matrix)
+        if n < 3 or matrix.shape != (n, n) or matrix.min() < 0:
+            continue
+        if matrix.diagonal().max() >= 1e-6 * matrix.max():  # Rounding can leave a little on it.
+            continue
+        if np.allclose(matrix, matrix.T, rtol=1e-3, atol=0) or (n > 3 and _is_full_or_a_triangle(matrix)):
+            raise TableError(
+                f"This is a distance matrix: it has {n:,} rows and columns, and zeros on its diagonal. hckm "
+                "needs coordinates, one row for each point. If these are coordinates, name them with ",
+                *(Option("columns"), "."),
+            )
+
+
+def _is_full_or_a_triangle(matrix: np.ndarray) -> bool:
+    """Travel times differ with the direction, and some programs fill only one half."""
+    half = len(matrix) * (len(matrix) - 1) // 2
+    filled = {np.count_nonzero(np.triu(side > 0, 1)) for side in (matrix, matrix.T)}
+    return filled in ({half}, {0, half})
+
+
+def note_null_island(table: Table, degrees: np.ndarray) -> None:
+    if 0 < len(rows := np.flatnonzero(~degrees.any(axis=1))) < len(degrees):
+        numbers = listed([str(table.row_number(int(row))) for row in rows[:3]])
+        more = f" and {len(rows) - 3:,} more" if len(rows) > 3 else ""
+        table.notes.append(
+            f"{'Rows' if len(rows) > 1 else 'Row'} {numbers}{more}: the place is 0, 0, in the Atlantic, "
+            "which is what a geocoder gives when it fails. Correct or remove it."
+        )
+
+
+def note_odd_columns(table: Table, points: np.ndarray, names: list[str]) -> None:
+    """A code for "no answer" far outside a column's other values, or a column that only counts the rows."""
+    if len(points) < 5 or table.header is None or len(names) > 500:
+        return
+    for name, values in zip(names, points[:_SCREENED_ROWS].T, strict=True):
+        for code in {values.min(), values.max()}.intersection(_NO_DATA):
+            rest = np.abs(values[values != code])
+            if 2 * len(rest) > len(values) and 8 * rest.max() < abs(code):
+                row = table.row_number(int((values == code).argmax()))
+                table.notes.append(
+                    f"Row {row}, column {shown(name)}: {code:g} may stand for a missing value."
+                )
+        if len(names) > 2 and len(name) > 2 and values[0] in (0, 1) and (np.diff(values) == 1).all():
+            note = f"Column {shown(name)} only counts the rows. To leave it out, use "
+            table.notes.append((note, Option("columns"), "."))
+
+
+def note_unnamed_coordinates(table: Table, points: np.ndarray, names: list[str]) -> None:
+    """Two neighbouring columns that look like a region in degrees, and that another one outweighs."""
+    if len(points) < 4 or not 3 <= len(names) <= 8:
+        return
+    sample = points[:_SCREENED_ROWS].astype(float)
+    sizes, spreads = np.abs(sample), np.ptp(sample, axis=0)
+    is_fine = (np.round(sample, 2) != sample).mean(axis=0) > 0.5
+    may_be = is_fine & (spreads < 10) & (sizes.max(axis=0) <= 180)
+    is_latitude = (sizes.min(axis=0) > 10) & (sizes.max(axis=0) <= 90)
+    both = np.flatnonzero(may_be)
+    if len(both) == 2 and both[1] == both[0] + 1 and is_latitude[both].any() and not may_be[spreads.argmax()]:
+        first, second, widest = (shown(names[column]) for column in (*both, spreads.argmax()))
+        note = (
+            f"Columns {first} and {second} may be a place, but {widest} outweighs them. To change that, use "
+        )
+        table.notes.append((note, Option("columns"), "."))

@@ -1,0 +1,1 @@
+"""What holds a table: files, pipes, archives and workbooks."""

@@ -1,0 +1,1 @@
+"""Delimited text, from its bytes to its cells and back."""
