@@ -1,16 +1,18 @@
 """Hard-capacitated k-means: k clusters within size limits, at the least sum of squared distances.
 
-The names below are the public interface, with those that ``hckm.km``, ``hckm.hmetric`` and ``hckm.refine``
-list in ``__all__``. They load on first use, so that ``hckm --help`` does not wait for the solver.
+A name is public if an ``__all__`` lists it, and docs/api.md has them all. Those below load on first use, so
+that ``hckm --help`` does not wait for the solver.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .assigning import assign as assign
-    from .bounds.exact import optimum as optimum
-    from .bounds.lower import lower_bound as lower_bound
+    from .assignment.protocol import Assignment as Assignment
+    from .bounds.exact import Optimum as Optimum, optimum as optimum
+    from .bounds.lower import LowerBound as LowerBound, lower_bound as lower_bound
     from .errors import (
         InfeasibleInstance as InfeasibleInstance,
         NoSolutionFound as NoSolutionFound,
@@ -22,23 +24,30 @@ if TYPE_CHECKING:
     from .model.instance import Instance as Instance
     from .model.solution import Solution as Solution
     from .solving import paper_config as paper_config, solve as solve
+    from .support import Support as Support
 
 __version__ = "0.2.0"
 
 _EXPORTS = {
     "assigning": ["assign"],
-    "bounds.exact": ["optimum"],
-    "bounds.lower": ["lower_bound"],
+    "assignment.protocol": ["Assignment"],
+    "bounds.exact": ["Optimum", "optimum"],
+    "bounds.lower": ["LowerBound", "lower_bound"],
     "errors": ["InfeasibleInstance", "NoSolutionFound", "TooLarge"],
     "estimator": ["CapacitatedKMeans"],
     "guarantee": ["Factor", "Guarantee"],
     "hmetric.distance": ["h_distance"],
-    "instance": ["Instance"],
-    "solution": ["Solution"],
+    "model.instance": ["Instance"],
+    "model.solution": ["Solution"],
     "solving": ["paper_config", "solve"],
+    "support": ["Support"],
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 __all__ = sorted(_HOMES)
+
+# Pickles of earlier releases look for public classes in these modules.
+for _former in ("bounds.guarantee", "instance", "solution"):
+    sys.modules[f"{__name__}.{_former}"] = sys.modules[__name__]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,12 +1,23 @@
 """The one call that assigns: exactly by a flow, or with demands as well as a search can."""
 
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
 from numpy.typing import ArrayLike
 
-from .assignment.exact import Assignment, assign_rows, price_vector
+from .assignment.exact import partition
+from .assignment.packing.feasibility import pack
+from .assignment.packing.fractional import dual_bound, relax
+from .assignment.packing.scaled import Scaled
+from .assignment.protocol import Assignment
+from .budget import Budget
 from .checks import point_array
-from .demands.assignment import assign_whole
 from .model.instance import Instance
-from .typing import SizeLimit
+from .plan import Plan, prepared
+from .refine.lloyd import Lloyd
+from .refine.metropolis.search import search, short_work
+from .typing import FloatArray, SizeLimit
 
 
 def assign(
@@ -40,14 +51,40 @@ def assign(
     >>> assign([[0, 0], [-1, 3]], [[0, 0], [3, 0]], size_max=1).cost
     19.0
     """
-    if demands is None and sample_weight is None:
-        return assign_rows(X, centers, size_max, size_min, prices)
     centers = point_array(centers, "centers")
-    instance = Instance.create(
-        X, len(centers), size_max, size_min, demands=demands, sample_weight=sample_weight, allow_empty=True
-    )
+    k, amounts = len(centers), dict[str, Any](demands=demands, sample_weight=sample_weight)
+    instance = Instance.create(X, k, size_max, size_min, allow_empty=True, keep_float32=True, **amounts)
+    instance = prepared(instance)
     if centers.shape[1] != instance.n_features:
         raise ValueError(
             f"centers must have {instance.n_features} columns like X, got shape {centers.shape}."
         )
-    return assign_whole(instance, centers, None if prices is None else price_vector(prices, len(centers)))
+    start = None if prices is None else point_array(prices, "prices").ravel()
+    if prices is not None and np.shape(prices) not in ((k,), (k, 1)):
+        raise ValueError(f"prices must have one entry per centre ({k}), got shape {np.shape(prices)}.")
+    if Plan.of(instance).assignment == "packing":
+        return _assign_whole(instance, centers, start)
+    if start is not None:  # Prices far above every distance would round the distances away.
+        probe = np.vstack([instance.points[:: 1 + instance.n_points // 256], centers])
+        ceiling = 4 * np.square(np.ptp(probe, axis=0)).sum()
+        start = start.clip(-ceiling, ceiling)
+    return partition(instance, centers, start)
+
+
+def _assign_whole(instance: Instance, centers: FloatArray, prices: FloatArray | None) -> Assignment:
+    problem, rng = Scaled.of(instance, centers, allow_empty=True), np.random.default_rng(0)
+    centers_there, loads, weights = centers / problem.length, instance.loads, instance.sample_weight
+    price_unit = problem.cost_unit * loads.scale / loads.step
+    if prices is not None:
+        ceiling = 4 * instance.n_features * (problem.masses / np.maximum(problem.loads, 1)).max()
+        prices = prices.clip(-ceiling * price_unit, ceiling * price_unit) / price_unit
+    relaxed = relax(problem, centers_there, prices)
+    true = problem if weights is None else replace(problem, masses=weights / problem.weight)
+    bound = dual_bound(true, centers_there, relaxed.prices)
+    found = pack(problem, problem.clustering(relaxed.labels, relaxed.prices), rng, instance.clock)
+    if instance.demands is not None and found.cost > bound * (1 + 1e-9):
+        found = search(problem, found, rng, Budget(instance.clock, short_work(problem)), Lloyd())
+    cost = instance.objective.cost(found.labels, centers)
+    excess = max(cost - bound * problem.cost_unit, 0.0)
+    exact = instance.demands is None and weights is not None and weights.all()
+    return Assignment(found.labels, cost, relaxed.prices * price_unit, 0.0 if exact else excess)

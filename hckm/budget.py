@@ -1,43 +1,85 @@
-"""Ends the work on a bound, by the clock or by a count.
+"""One way to count time, work and trials.
 
-The limit never changes which steps are taken, only where they are cut off. So more time cannot give a weaker
-bound, and a counted limit gives the same bound on a busy machine.
+Work is in predicted nanoseconds of one core. So a counted budget gives the same result on a busy machine.
 """
 
-import math
 from collections.abc import Callable, Iterator
+from math import inf
 from threading import Lock
-from time import perf_counter
 
 from ._compiled.timing import compile_seconds
+from .clock import Clock
+
+PAUSE = 10_000_000
+"""The work between two returns from compiled code to Python, which hears Ctrl-C and looks at the clock."""
 
 Steps = Iterator[float]
-"""A method's work, in short steps. After each it yields the best bound that it has proved."""
+"""A bound's work, in short steps. After each it yields the best value that it has proved."""
+
+
+class Budget:
+    """Lasts until its work, its trials or the clock's time run out. With no count, it uses all the time.
+
+    Attributes:
+        work, trials: What has been spent.
+    """
+
+    def __init__(self, clock: Clock, work: float = inf, trials: float = inf) -> None:
+        self.clock, self.most_work, self.most_trials = clock, work, trials
+        self.work = self.trials = 0
+        self.by_clock = work == trials == inf
+        self.seconds = max(clock.remaining(), 1e-9)
+        self._lock = Lock()
+
+    def spend(self, work: float = 0, trials: int = 0) -> None:
+        with self._lock:
+            self.work, self.trials = self.work + int(work), self.trials + trials
+
+    def seconds_left(self) -> float:
+        return self.clock.remaining()
+
+    def lasts(self) -> bool:
+        return self.work < self.most_work and self.trials < self.most_trials and self.seconds_left() > 0
+
+    def time_used(self) -> float:
+        """As a share, and 0 without a time limit."""
+        return 1 - self.seconds_left() / self.seconds if self.seconds < inf else 0.0
+
+    def share_used(self) -> float:
+        """Where there is a count, the clock can end the work, but does not steer it."""
+        if self.by_clock:
+            return min(1.0, self.time_used())
+        return max(self.work / self.most_work, self.trials / self.most_trials) if self.lasts() else 1.0
+
+    def report(self) -> None:
+        self.clock.report(max(self.share_used(), self.clock.share_used()))
 
 
 class Exhausted(Exception):
     """No time is left for the next step."""
 
 
-class Effort:
-    """Counts work in predicted nanoseconds of one core."""
+class Effort(Budget):
+    """The budget of a bound, which ends the work by raising :class:`Exhausted`. Compiling does not count.
+
+    It never changes which steps are taken, only where they are cut off. So more cannot give a weaker bound.
+    """
 
     def __init__(self, seconds: float, *, by_clock: bool) -> None:
+        super().__init__(Clock(max(seconds, 1e-9) if by_clock else None), inf if by_clock else 1e9 * seconds)
         self.pulse: Callable[[], None] | None = None  # called whenever work is counted, on any thread
-        self.work = 0
-        self._seconds, self._by_clock = seconds, by_clock
-        self._started = perf_counter() - compile_seconds()
-        self._lock = Lock()
+        self._compiled = compile_seconds()
+
+    def seconds_left(self) -> float:
+        return self.clock.remaining() + compile_seconds() - self._compiled
 
     def used(self) -> float:
-        return perf_counter() - compile_seconds() - self._started if self._by_clock else self.work / 1e9
-
-    def share_used(self) -> float:
-        return min(1.0, self.used() / self._seconds) if self._seconds > 0 else 1.0
+        """The work so far, in seconds."""
+        return self.work / 1e9
 
     def allow(self, work: float) -> None:
         """Refuse a step that would overrun."""
-        if self.used() + work / 1e9 > self._seconds:
+        if self.work + work > self.most_work or work / 1e9 > self.seconds_left():
             raise Exhausted
 
     def before(self, work: float) -> None:
@@ -47,16 +89,14 @@ class Effort:
 
     def after(self, work: float) -> None:
         """Count a short step that is done."""
-        with self._lock:
-            self.work += int(work)
+        self.spend(work)
         if self.pulse is not None:
             self.pulse()
-        if self.used() > self._seconds:
-            raise Exhausted
+        self.allow(0)
 
     def stop(self) -> None:
         """End the work of every thread at its next step."""
-        self._seconds = -math.inf
+        self.most_work = -inf
 
 
 class Account:

@@ -13,6 +13,9 @@ from .errors import TooLarge
 from .machine import available_memory
 from .typing import FloatArray, IntArray, SizeLimit
 
+__all__ = ["amount_vector", "generator", "option", "point_array", "point_values", "real_number"]
+__all__ += ["require_memory", "size_vector", "whole_number"]
+
 T = TypeVar("T")
 
 # Squares of coordinates, summed over any array that fits in memory, stay far inside float64's range.
@@ -173,11 +176,12 @@ def option(value: str | T, name: str, builtins: Mapping[str, Callable[[], T]]) -
             f"{name} must be one of {', '.join(map(repr, builtins))} or a callable, got {value!r}."
         )
     home = {"hckm.km": "km", "hckm.hmetric": "h", "hckm.refine": "refine"}
-    if (meant := home.get(type(value).__module__.rpartition(".")[0], name)) != name:
+    if (meant := home.get(".".join(type(value).__module__.split(".")[:2]), name)) != name:
         raise ValueError(f"{value!r} is an option for {meant}, not for {name}.")
     return value
 
 
 def name_of(subroutine: object) -> str:
     """For messages. A plain object's repr holds its address, which differs from run to run."""
+    subroutine = getattr(subroutine, "func", subroutine)  # A sweep binds a function's parameters.
     return getattr(subroutine, "__name__", type(subroutine).__name__)

@@ -1,4 +1,4 @@
-"""The time limit, stage timings and progress of one solve."""
+"""The time limit and progress of one solve, and what each of its stages ran and took."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -23,6 +23,7 @@ class Clock:
         self.time_limit = math.inf if time_limit is None else float(time_limit)
         self.wall: dict[str, float] = {}
         self.cpu: dict[str, float] = {}
+        self.ran: dict[str, list[str]] = {}
         self._found: list[tuple[float, float]] = []
         self._start = perf_counter()
         self._deadline = self._start + self.time_limit
@@ -43,6 +44,11 @@ class Clock:
     def report(self, share_done: float) -> None:
         if self._progress is not None:
             self._progress(self._stage, min(1.0, share_done))
+
+    def note(self, words: str) -> None:
+        """Say what the current stage runs, for ``Solution.plan``."""
+        if words not in (notes := self.ran.setdefault(self._stage, [])):
+            notes.append(words)
 
     def found(self, cost: float) -> None:
         """Note the cost of a clustering of all the points that meets the limits."""
@@ -66,9 +72,9 @@ class Clock:
             self._deadline = deadline
 
     @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        """Record the block's wall and CPU seconds under ``name``."""
-        self._stage = name
+    def stage(self, name: str, *words: str) -> Iterator[None]:
+        """Record the block's wall and CPU seconds under ``name``. The words begin its plan."""
+        self._stage, self.ran[name] = name, list(words)
         self.report(0.0)
         wall, cpu = perf_counter(), cpu_seconds()
         yield

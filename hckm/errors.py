@@ -2,6 +2,8 @@
 
 from typing import Self
 
+__all__ = ["InfeasibleInstance", "NoSolutionFound", "TooLarge", "Unavailable", "Unsupported"]
+
 _WORDS = {name: name for name in ("size_min", "size_max", "n_clusters", "points", "time_limit")}
 
 
@@ -54,3 +56,7 @@ class TooLarge(ValueError):
 
 class Unavailable(Exception):
     """A method cannot run here, or not on this instance. A sweep and a contract check skip it."""
+
+
+class Unsupported(Unavailable, ValueError):
+    """A subroutine or a refinement says, by its ``supports``, that it does not take such an instance."""

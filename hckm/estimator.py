@@ -1,7 +1,6 @@
 """The solver as a scikit-learn estimator."""
 
 import math
-from numbers import Real
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -13,9 +12,9 @@ from sklearn.utils import Tags, check_random_state, gen_batches
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .assigning import assign
-from .assignment.exact import Assignment
+from .assignment.protocol import Assignment
+from .batch_limits import BatchLimits, inward, is_word
 from .checks import (
-    amount_vector,
     generator,
     point_array,
     point_values,
@@ -25,17 +24,16 @@ from .checks import (
     whole_number,
 )
 from .clock import Clock
-from .errors import InfeasibleInstance
-from .guarantee import NO_FACTOR, Guarantee
+from .guarantee import Guarantee
 from .machine import core_count, thread_limit
-from .model.instance import Instance
-from .refine import Auto, Clustering, Lloyd, Search, lloyd_from
+from .refine import Auto, Clustering, Lloyd, Search
+from .refine.lloyd import given_centers
+from .refine.search import SEARCHES
 from .solving import solve
-from .typing import FloatArray, IntArray, SizeLimit
+from .typing import FloatArray, SizeLimit
 
 _RANDOM_STARTS = 10
 _ROUNDING = 1e-12  # a relative difference that rounding alone explains
-_UNPROVED = Guarantee(NO_FACTOR, NO_FACTOR, recentered=False)
 
 
 class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator):
@@ -49,8 +47,8 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
             rounded up.
         size_max: The most, likewise. A fraction is rounded down.
         init: ``"k-means++"`` runs :func:`hckm.solve`. ``"random"``, an array of shape (n_clusters,
-            n_features) or a callable ``init(X, n_clusters, random_state)`` gives centres for capacitated
-            Lloyd to start from, and then ``km``, ``h``, ``refine`` and ``certify`` play no part.
+            n_features) or a callable ``init(X, n_clusters, random_state)`` gives centres for ``refine``
+            to start from, and then ``km``, ``h`` and ``certify`` play no part.
         n_init: The number of runs, of which the cheapest is kept. ``"auto"`` is 10 for ``"random"`` or a
             callable, and else 1. An array is always run once.
         max_iter: The most Lloyd steps of one descent.
@@ -149,10 +147,8 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
             if demands is None:
                 best = self._as_predicted(points, amounts.get("sample_weight"), best, dtype)
         self._counts_demands = demands is not None
-        self.cluster_centers_, self.labels_ = (
-            best.centers.astype(dtype, copy=False),
-            best.labels.astype(np.int32),
-        )
+        self.cluster_centers_ = best.centers.astype(dtype, copy=False)
+        self.labels_ = best.labels.astype(np.int32)
         self.inertia_, self.n_iter_ = best.cost, max(best.n_iter, 1)
         # A bound on any run also holds for the cheapest. Choosing among bounds on averages would bias them.
         certain = [g for g in guarantees if g.lambda1.certain and g.lambda2.certain]
@@ -181,20 +177,8 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         """
         points, _ = self._points(X, reset=False)
         amounts = _amounts(len(points), sample_weight=sample_weight, demands=demands)
-        if demands is not None:
-            return self._assign_demands(points, amounts, size_min, size_max).labels.astype(np.int32)
-        self._require_counts(size_min, size_max)
-        upper = self._limit(self.size_max if _is(size_max, "init") else size_max, "size_max", len(points))
-        if upper.sum() < len(points):
-            raise InfeasibleInstance(
-                f"The batch has {len(points)} rows, but the {len(upper)} clusters hold only {upper.sum()} "
-                "within size_max. Predict smaller batches, pass a larger size_max, or lift the limit with "
-                "predict(X, size_max=None)."
-            )
-        lower = self._own_minimum(len(points)) if _is(size_min, "init") else _inward(size_min, "size_min")
-        return self._assign(points, lower, None if size_max is None else upper, amounts).labels.astype(
-            np.int32
-        )
+        limits = self._batch_limits(len(points), amounts.get("demands")).given(size_min, size_max)
+        return self._assign(points, *limits, amounts).labels.astype(np.int32)
 
     def transform(self, X: ArrayLike) -> NDArray[np.floating]:
         """The Euclidean distance from each sample to each centre, shape (n_samples, n_clusters)."""
@@ -221,13 +205,8 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         """Minus the cost of :meth:`predict`. ``size_max`` grows in proportion for too large a batch."""
         points, _ = self._points(X, reset=False)
         amounts = _amounts(len(points), sample_weight=sample_weight, demands=demands)
-        if demands is not None:
-            return -self._assign_demands(points, amounts, "init", self._room_for(amounts["demands"])).cost
-        self._require_counts("init", "init")
-        upper = self._limit(self.size_max, "size_max", len(points))
-        if upper.sum() < len(points):
-            upper = -(-upper * len(points) // upper.sum())
-        return -self._assign(points, self._own_minimum(len(points)), upper, amounts).cost
+        limits = self._batch_limits(len(points), amounts.get("demands")).stretched()
+        return -self._assign(points, *limits, amounts).cost
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "cluster_centers_")
@@ -267,7 +246,7 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         return point_array(X.toarray() if sparse.issparse(X) else X, "X", keep_float32=True), X.dtype
 
     def _fit_limits(self) -> tuple[SizeLimit | None, SizeLimit | None]:
-        return _inward(self.size_min, "size_min"), _inward(self.size_max, "size_max")
+        return inward(self.size_min, "size_min"), inward(self.size_max, "size_max")
 
     def _as_predicted(
         self, points: FloatArray, weights: FloatArray | None, run: Clustering, dtype: np.dtype
@@ -294,8 +273,8 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
             raise ValueError(
                 f"init must be 'k-means++', 'random', an array or a callable, got {self.init!r}."
             )
-        drawn = _is(self.init, "random") or callable(self.init)
-        if _is(self.n_init, "auto"):
+        drawn = is_word(self.init, "random") or callable(self.init)
+        if is_word(self.n_init, "auto"):
             return _RANDOM_STARTS if drawn else 1
         count = whole_number(self.n_init, "n_init", 1)
         return count if drawn or isinstance(self.init, str) else 1
@@ -318,46 +297,42 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
     ) -> tuple[Clustering, Guarantee]:
         seconds = None if self.time_limit is None else max(clock.remaining() / runs_left, 1e-9)
         size_min, size_max = (self.size_min, self.size_max) if "demands" in amounts else self._fit_limits()
-        if _is(self.init, "k-means++"):
-            found = solve(
-                points,
-                self.n_clusters,
-                size_max,
-                size_min=size_min,
-                km=self.km,
-                h=self.h,
-                refine=_with_steps(self.refine, lloyd),
-                random_state=rng,
-                time_limit=seconds,
-                certify=self.certify,
-                **amounts,
-            )
-            run, guarantee = (
-                Clustering(found.labels, found.centers, found.cost, found.n_iter),
-                found.guarantee,
-            )
-        else:
-            instance = Instance.create(points, self.n_clusters, size_max, size_min, Clock(seconds), **amounts)
-            run, guarantee = lloyd_from(instance, self._first_centers(instance, rng), rng, lloyd), _UNPROVED
+        start = None if is_word(self.init, "k-means++") else self._first_centers(points, rng)
+        steps = int(start is not None)
+        found = solve(
+            points,
+            self.n_clusters,
+            size_max,
+            size_min=size_min,
+            km=self.km,
+            h=self.h,
+            refine=_with_steps(self.refine, lloyd, steps),
+            random_state=rng,
+            time_limit=seconds,
+            certify=self.certify,
+            start=start,
+            **amounts,
+        )
+        run = Clustering(found.labels, found.centers, found.cost, found.n_iter + steps)
         if self.verbose:
             print(f"Run finished with inertia {run.cost:.8g} after {run.n_iter} Lloyd steps.")
-        return run, guarantee
+        return run, found.guarantee
 
-    def _first_centers(self, instance: Instance, rng: np.random.Generator) -> FloatArray:
-        points, k = instance.points, instance.n_clusters
-        if _is(self.init, "random"):
-            return points[rng.choice(len(points), k, replace=False)]
-        given = self.init
-        if callable(given):
-            given = given(points, k, random_state=np.random.RandomState(rng.integers(2**32)))
-        return given.toarray() if sparse.issparse(given) else given
+    def _first_centers(self, points: FloatArray, rng: np.random.Generator) -> FloatArray:
+        given, k = self.init, whole_number(self.n_clusters, "n_clusters", 1)
+        if is_word(given, "random"):  # With too few points, solve says so.
+            given = points[rng.choice(len(points), k, replace=k > len(points))]
+        elif callable(given):
+            given = given(
+                point_array(points, "X"), k, random_state=np.random.RandomState(rng.integers(2**32))
+            )
+        return given_centers(given.toarray() if sparse.issparse(given) else given, (k, points.shape[1]))
 
-    def _limit(self, value: SizeLimit | None, name: str, default: int) -> IntArray:
-        return size_vector(default if value is None else _inward(value, name), name, self._n_features_out, 0)
-
-    def _own_minimum(self, n_rows: int) -> IntArray | None:
-        lower = self._limit(self.size_min, "size_min", 0)
-        return lower if lower.sum() <= n_rows else None
+    def _batch_limits(self, n_rows: int, demands: FloatArray | None) -> BatchLimits:
+        fitted_to_demands = getattr(self, "_counts_demands", False)
+        return BatchLimits(
+            self.size_min, self.size_max, self._n_features_out, n_rows, demands, fitted_to_demands
+        )
 
     def _assign(
         self, points: FloatArray, lower: SizeLimit | None, upper: SizeLimit | None, amounts: dict[str, Any]
@@ -365,45 +340,9 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         with thread_limit(self._thread_count()):
             return assign(points, self._centers(), upper, size_min=lower, **amounts)
 
-    def _assign_demands(
-        self, points: FloatArray, amounts: dict[str, Any], lower: Any, upper: Any
-    ) -> Assignment:
-        if _is(lower, "init"):
-            lower = amount_vector(
-                0 if self.size_min is None else self.size_min, "size_min", self._n_features_out
-            )
-            lower = lower if lower.sum() <= (1 + _ROUNDING) * amounts["demands"].sum() else None
-        return self._assign(points, lower, self.size_max if _is(upper, "init") else upper, amounts)
-
-    def _room_for(self, demands: FloatArray) -> FloatArray | None:
-        """The estimator's size_max, or for too large a batch one in proportion that surely holds it."""
-        if self.size_max is None:
-            return None
-        upper = amount_vector(self.size_max, "size_max", self._n_features_out)
-        if (1 + _ROUNDING) * upper.sum() >= demands.sum() or not upper.any():
-            return upper
-        return upper * demands.sum() / upper.sum() + demands.max()
-
-    def _require_counts(self, size_min: Any, size_max: Any) -> None:
-        own = [
-            limit
-            for limit, given in ((self.size_min, size_min), (self.size_max, size_max))
-            if _is(given, "init")
-        ]
-        if getattr(self, "_counts_demands", False) and any(np.any(limit) for limit in own):
-            raise ValueError(
-                "The limits count demands, since fit was given some. Pass the demands of these samples too, "
-                "or lift the limits with predict(X, size_min=None, size_max=None)."
-            )
-
 
 def _amounts(n: int, **given: ArrayLike | None) -> dict[str, Any]:
     return {name: point_values(values, name, n) for name, values in given.items() if values is not None}
-
-
-def _is(value: Any, name: str) -> bool:
-    """``==`` would compare an array entry by entry."""
-    return isinstance(value, str) and value == name
 
 
 def _are_feature_names(columns: Any) -> bool:
@@ -411,20 +350,12 @@ def _are_feature_names(columns: Any) -> bool:
     return all(type(name) is str for name in columns) and len(set(columns)) == len(columns)
 
 
-def _inward(limit: Any, name: str) -> Any:
-    """A limit such as ``1.1 * n / k`` in whole samples. What is no size is left for the checks to name."""
+def _with_steps(refine: Any, lloyd: Lloyd, done: int) -> Any:
+    """The named refinement, with the estimator's ``max_iter`` and ``tol``. An object keeps its own.
 
-    def whole(value: Any) -> Any:
-        if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
-            return value
-        if math.isclose(value, nearest := round(float(value)), rel_tol=_ROUNDING):
-            return nearest
-        return math.ceil(value) if name == "size_min" else math.floor(value)
-
-    return np.frompyfunc(whole, 1, 1)(np.asarray(limit, dtype=object))
-
-
-def _with_steps(refine: Any, lloyd: Lloyd) -> Any:
-    """The named refinement, with the estimator's ``max_iter`` and ``tol``. An object keeps its own."""
-    named = {"lloyd": lloyd, "auto": Auto(lloyd=lloyd), "search": Search(lloyd=lloyd)}
-    return named.get(refine, refine) if isinstance(refine, str) else refine
+    The assignment to given centres is a step that is already ``done``.
+    """
+    if is_word(refine, "lloyd"):
+        return Lloyd(lloyd.max_iter - done, lloyd.tol) if lloyd.max_iter > done else "none"
+    searches: dict[str, Any] = {"auto": Auto, "search": Search, **SEARCHES}
+    return searches[refine](lloyd=lloyd) if isinstance(refine, str) and refine in searches else refine

@@ -15,6 +15,8 @@ from pathlib import Path
 
 import psutil
 
+__all__ = ["available_memory", "core_count", "cpu_seconds", "thread_count", "thread_limit"]
+
 own_threads: ContextVar[int | None] = ContextVar("hckm_threads", default=None)
 
 _PROCESS = Path("/proc/self")

@@ -1,17 +1,22 @@
 """Algorithm 1."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from . import stand_ins as start
-from .assignment.exact import partition
-from .demands import assignment
-from .guarantee import Guarantee
-from .hmetric.problem import HProblem
+from .assignment.first import first_assignment
+from .assignment.protocol import Assignment
+from .checks import name_of
+from .guarantee import NO_FACTOR, Guarantee
 from .hmetric.protocol import HSubroutine, place_centers
-from .km.protocol import KMSubroutine, represent
+from .km.protocol import KMSubroutine, RepresentingSet, represent
 from .model.instance import Instance
 from .model.solution import Solution
-from .refine.protocol import Clustering, Refinement, improve
+from .refine.protocol import Refinement, improve
+from .starts import assigned_from
+from .typing import IntArray
+from .views import view_of
+
+_UNPROVED = Guarantee(NO_FACTOR, NO_FACTOR, recentered=False)
 
 
 def run(
@@ -22,55 +27,59 @@ def run(
     rng: np.random.Generator,
     recenter: bool = True,
 ) -> Solution:
-    """Steps 3 to 12, and then the refinement. Creating the instance was steps 1 and 2.
-
-    With demands or weights the steps are heuristics, and prove nothing.
-    """
-    points, k, clock = instance.vectors, instance.n_clusters, instance.clock
-    with clock.stage("km"), clock.share(0.4):  # Step 3
-        if instance.plain:
-            S = represent(km, instance, rng)
-            S = S.recentered(points) if recenter else S
-        else:
-            S = start.representing_set(km, instance, rng, recenter)
-    with clock.stage("h"), clock.share(0.6):  # Steps 4 to 10
-        if instance.plain:
-            problem = HProblem.of(instance, S)
-            C = place_centers(h, problem, rng)
-            cost_h = S.cost + problem.transport_cost(C.indices)
-        else:
-            C, cost_h = start.placement(h, instance, S, rng)
+    """Steps 3 to 12, and then the refinement. Creating the instance was steps 1 and 2."""
+    view, clock = view_of(instance), instance.clock
+    with clock.stage("km", name_of(km)), clock.share(0.4):  # Step 3
+        S = view.adopted(represent(km, view.km_problem(rng), rng))
+        S = S.recentered(instance.points, instance.sample_weight) if recenter else S
+    with clock.stage("h", name_of(h)), clock.share(0.6):  # Steps 4 to 10
+        problem, unit = view.h_problem(S)
+        C = place_centers(h, problem, rng)
+        cost_h = S.cost + unit * problem.transport_cost(C.indices)
     with clock.stage("partition"):  # Step 11
-        centers = S.sites[C.indices]
-        if instance.plain:
-            assigned = partition(instance, centers)
-        else:
-            assigned = assignment.first_partition(instance, centers, rng)
-    with clock.stage("update"):  # Step 12
-        updated = Clustering.from_labels(
-            points, assigned.labels, k, prices=assigned.prices, sample_weight=instance.sample_weight
-        )
-        clock.found(updated.cost)
-    with clock.stage("refine"):
-        best = improve(refine, instance, updated, rng)
+        assigned = first_assignment(instance, S.sites[C.indices], rng)
+    guarantee = Guarantee(S.factor, view.proved(C.factor), recenter)
+    return _finished(instance, assigned, refine, rng, {"km": S.cost, "h": cost_h}, guarantee, S, C.indices)
 
+
+def resume(
+    instance: Instance, start: Solution | ArrayLike, refine: Refinement, rng: np.random.Generator
+) -> Solution:
+    """The same from step 11 on, with a caller's start in place of the two subroutines."""
+    with instance.clock.stage("partition"):
+        assigned = assigned_from(start, instance, rng)
+    return _finished(instance, assigned, refine, rng, {})
+
+
+def _finished(
+    instance: Instance,
+    assigned: Assignment,
+    refine: Refinement,
+    rng: np.random.Generator,
+    costs: dict[str, float],
+    guarantee: Guarantee = _UNPROVED,
+    S: RepresentingSet | None = None,
+    placement: IntArray | None = None,
+) -> Solution:
+    clock = instance.clock
+    with clock.stage("update", "centroids"):  # Step 12
+        updated = instance.clustering(assigned.labels, prices=assigned.prices)
+        clock.found(updated.cost)
+    with clock.stage("refine", name_of(refine)):
+        best = improve(refine, instance, updated, rng)
+    costs = costs | {"partition": assigned.cost, "update": updated.cost, "refine": best.cost}
     return Solution(
         labels=best.labels,
         centers=best.centers,
         cost=best.cost,
-        guarantee=Guarantee(S.factor, C.factor, recenter),
-        costs={
-            "km": S.cost,
-            "h": cost_h,
-            "partition": assigned.cost,
-            "update": updated.cost,
-            "refine": best.cost,
-        },
+        guarantee=guarantee,
+        costs=costs,
         timings={**clock.wall, "total": sum(clock.wall.values())},
         cpu_timings={**clock.cpu, "total": sum(clock.cpu.values())},
         representing_set=S,
-        placement=C.indices,
+        placement=placement,
         n_iter=best.n_iter,
         history=clock.history(best.cost),
         loads=instance.loads_of(best.labels),
+        plan={stage: "; ".join(clock.ran[stage]) for stage in costs},
     )

@@ -10,7 +10,9 @@ from .checks import generator, option
 from .clock import Clock, Progress
 from .model.instance import Instance
 from .model.solution import Solution
-from .pipeline import run
+from .pipeline import resume, run
+from .plan import prepared
+from .support import require_support
 from .typing import SizeLimit
 
 
@@ -30,6 +32,7 @@ def solve(
     recenter: bool = True,
     certify: bool = False,
     progress: Progress | None = None,
+    start: Solution | ArrayLike | None = None,
 ) -> Solution:
     """Split points into k non-empty clusters within size limits, at a low sum of squared distances.
 
@@ -44,7 +47,8 @@ def solve(
             the limits. With demands or weights, the guarantee is ``"none"``.
         km: ``"kmeanspp"``, ``"hsu"``, ``"local_search"``, or a :class:`hckm.km.KMSubroutine`.
         h: ``"greedy"``, ``"swap"``, ``"enumerate"``, ``"milp"``, or a :class:`hckm.hmetric.HSubroutine`.
-        refine: ``"auto"``, ``"none"``, ``"lloyd"``, ``"search"``, or a :class:`hckm.refine.Refinement`.
+        refine: ``"auto"``, ``"none"``, ``"lloyd"``, ``"search"``, one of the searches ``"relocation"``,
+            ``"chains"``, ``"minibatch"`` and ``"metropolis"``, or a :class:`hckm.refine.Refinement`.
         random_state: The same input and seed give the same result on any number of threads, unless
             ``time_limit`` cuts the work short.
         time_limit: Seconds. The first feasible solution is always finished. ``"search"`` uses all the time.
@@ -52,11 +56,14 @@ def solve(
         certify: Also prove λ₁ and λ₂ for this run, whatever the subroutines. That takes some seconds, or at
             most the half of ``time_limit`` that solving then leaves for it.
         progress: Called with the name of the current stage and the share of it that is done.
+        start: A solution, n labels or k centres to refine from, in place of ``km`` and ``h``. Labels outside
+            the limits are repaired, and others are never made worse. The guarantee is then ``"none"``.
 
     Raises:
         InfeasibleInstance: If no clustering meets the limits.
         NoSolutionFound: If no way to fit the demands was found, and none was ruled out.
         TooLarge: If the work cannot finish or cannot fit in memory.
+        hckm.errors.Unsupported: If a subroutine or the refinement says that it does not take the instance.
 
     >>> solution = solve([0, 1, 2, 3, 20, 21], n_clusters=2, size_max=3)
     >>> solution.sizes.tolist(), round(solution.cost, 2)
@@ -67,9 +74,13 @@ def solve(
     rng, clock = generator(random_state), Clock(time_limit, progress)
 
     with clock.stage("feasibility"):  # Steps 1 and 2
-        instance = Instance.create(
-            X, n_clusters, size_max, size_min, clock, demands=demands, sample_weight=sample_weight
-        )
+        amounts = dict[str, Any](demands=demands, sample_weight=sample_weight)
+        instance = Instance.create(X, n_clusters, size_max, size_min, clock, keep_float32=True, **amounts)
+        instance = prepared(instance)
+    for plugin in (km, h, refine) if start is None else (refine,):
+        require_support(plugin, instance)
+    if start is not None:
+        return resume(instance, start, refine, rng)
     certify = bool(certify) and instance.plain  # The paper's factors do not cover demands or weights.
     with clock.share(0.5 if certify else 1.0):
         solution = run(instance, km, h, refine, rng, bool(recenter))
@@ -77,7 +88,7 @@ def solve(
         return solution
     from .bounds.factors import certified  # A plain solve need not load the bounds.
 
-    return certified(instance, solution)
+    return certified(instance.in_float64(), solution)
 
 
 def paper_config(epsilon: float = 1.0) -> dict[str, Any]:

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+__all__ = ["FloatArray", "IntArray", "SizeLimit", "Vectors"]
+
 FloatArray = NDArray[np.float64]
 IntArray = NDArray[np.int64]
 SizeLimit = ArrayLike

@@ -1,11 +1,12 @@
 """One contract for every subroutine. A new entry of a BUILTINS table is found without being listed here."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from hckm import Factor, hmetric, km, refine, solve
+from hckm import Factor, Support, assign, hmetric, km, refine, solve
 from hckm.errors import Unavailable
 from hckm.guarantee import NO_FACTOR
 from hckm.hmetric import Placement
@@ -34,7 +35,8 @@ BUILTINS = [
     ids=lambda value: getattr(value, "__name__", None) or repr(value),
 )
 def test_every_subroutine_keeps_the_contract(check, subroutine):
-    assert check(subroutine) is None
+    with warnings.catch_warnings(action="error"):
+        assert check(subroutine) is None
 
 
 def first_point(instance, factor=NO_FACTOR):
@@ -63,6 +65,61 @@ def never_available(problem, seed, time_limit):
 def shuffle_in_place(instance, start, rng):
     rng.shuffle(start.labels)
     return start.labels
+
+
+def shake(instance, start, rng):
+    """Counts points, and so breaks a limit on demands."""
+    return assign(instance.points, start.centers, instance.size_max, size_min=instance.size_min).labels
+
+
+def stating(function, **support):
+    def plugin(*arguments):
+        return function(*arguments)
+
+    plugin.supports = Support(**support)
+    return plugin
+
+
+def few_clusters_only(first, *others):
+    assert len(first.size_max) < 1000
+    return first.points[:1] if hasattr(first, "points") else [0] * first.n_clusters
+
+
+def test_every_built_in_subroutine_claims_everything_and_so_is_tried_on_it():
+    claims = [make.supports for package in (km, hmetric) for make in package.BUILTINS.values()]
+    assert set(claims) == {Support()}
+
+
+def test_a_plug_in_is_checked_on_what_it_claims():
+    with pytest.warns(UserWarning, match=r"with demands.*Support\(demands=False\)"):
+        check_refinement(shake)
+    with pytest.raises(AssertionError, match="on an instance with demands"):
+        check_refinement(stating(shake))
+    with warnings.catch_warnings(action="error"):
+        check_refinement(stating(shake, demands=False))
+
+
+@pytest.mark.parametrize("check", [check_km, check_h])
+def test_many_clusters_are_tried_only_where_they_are_claimed(check):
+    check(few_clusters_only)
+    check(stating(few_clusters_only, many_clusters=False))
+    with pytest.raises(AssertionError, match="with many clusters"):
+        check(stating(few_clusters_only))
+
+
+@pytest.mark.parametrize("stage", ["km", "h", "refine"])
+@pytest.mark.parametrize(
+    ("lacks", "k", "options", "reason"),
+    [
+        ("demands", 2, {"size_max": 2000, "demands": 1}, "demands"),
+        ("weights", 2, {"size_max": 2000, "sample_weight": 1}, "sample weights"),
+        ("unequal_limits", 2, {"size_max": [1000, 1001]}, "limits that differ"),
+        ("many_clusters", 1025, {"size_max": 2}, "more than 1,024 clusters"),
+    ],
+)
+def test_solve_refuses_what_a_plug_in_does_not_support(stage, lacks, k, options, reason):
+    with pytest.raises(Unavailable, match=f"plugin does not support {reason}"):
+        solve(np.arange(2000), k, **options, **{stage: stating(pytest.fail, **{lacks: False})})
 
 
 def test_a_method_may_decline_some_instances():

@@ -1,1 +1,1 @@
-"""Lemma 1: the exact assignment of points to given centres, by successive shortest paths."""
+"""Lemma 1: points to given centres. Three flows do that exactly, and ``packing/`` does it for demands."""

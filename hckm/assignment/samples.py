@@ -1,13 +1,14 @@
 """Nested random samples with scaled limits. What is found on each is a warm start for the next."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..geometry.duplicates import Merged
 from ..model.limits import Limits
-from ..typing import IntArray
-from .dense.solver import Solver
+from ..typing import FloatArray, IntArray
 
-_GROWTH = 6
+_GROWTH, _FEWEST_POINTS = 6, 400
 
 
 def nested_samples(n: int, smallest: int, rng: np.random.Generator | int) -> list[IntArray]:
@@ -21,14 +22,26 @@ def nested_samples(n: int, smallest: int, rng: np.random.Generator | int) -> lis
     return [rows[:size] for size in reversed(sizes)]
 
 
-def sample_solver(data: Merged, limits: Limits, rows: IntArray, *, allow_empty: bool) -> Solver:
-    """A solver for some of the rows."""
-    scaled = sample_limits(limits, len(rows), data.n_rows, allow_empty=allow_empty)
-    return Solver(data.take(np.sort(rows)), scaled)
+def sampled_prices(
+    n: int, k: int, per_cluster: int, price: Callable[[IntArray, FloatArray], FloatArray]
+) -> FloatArray:
+    """Prices that leave few paths for the whole: ``price`` improves them on ever larger samples of rows."""
+    prices = np.zeros(k)
+    for rows in nested_samples(n, max(_FEWEST_POINTS, per_cluster * k), 0):
+        prices = price(rows, prices)
+    return prices
+
+
+def sample(
+    data: Merged, limits: Limits, rows: IntArray, *, allow_empty: bool = True
+) -> tuple[Merged, Limits]:
+    """Some of the rows, and limits in proportion to their load."""
+    part = data.take(np.sort(rows))
+    return part, sample_limits(limits, part.total_load, data.total_load, allow_empty=allow_empty)
 
 
 def sample_limits(limits: Limits, count: int, n: int, *, allow_empty: bool) -> Limits:
-    """Limits for ``count`` of n rows, which keep their proportions as nearly as whole numbers can."""
+    """Limits for a load of ``count`` out of n, as nearly in proportion as whole numbers can be."""
     share, floor = count / n, 0 if allow_empty else 1
     lower = np.maximum(_scaled(limits.lower, share), floor)
     upper = np.maximum(_scaled(limits.upper, share), lower)

@@ -2,46 +2,42 @@
 
 Prices that nearly meet the limits settle most points. The others are assigned exactly, to the room that
 remains. The result is optimal if every settled point still has a cheapest centre at the prices that this
-gives. Those that do not are unsettled for good, so the rounds end.
+gives. Those that do not are unsettled for good, so the rounds end. It knows only squared distances.
 """
 
 import numpy as np
 
 from ..clock import Clock
-from ..geometry.duplicates import merge_duplicates
+from ..geometry.duplicates import Merged, merge_duplicates
 from ..geometry.index import CenterIndex
-from ..geometry.principal_axis import even_sizes
 from ..model.limits import Limits
 from ..typing import FloatArray, IntArray, Vectors
-from .samples import nested_samples, sample_limits
+from .protocol import Assignment
+from .samples import sample_limits, sampled_prices
 from .sparse.prices import balanced_prices, misfit
-from .sparse.solver import Flow, solve_sparse
+from .sparse.solver import solve_sparse
 
 _LISTED = 6  # centres for each point
 _MOST_BALANCINGS = 12
 _UNSETTLED = 8  # points of each cluster in the first round, and twice as many in each further one
-_FEWEST_PER_CLUSTER, _FEWEST_POINTS = 3, 400
+_FEWEST_PER_CLUSTER = 3  # points in a sample that gives prices
 
 
 def solve_wide(
-    points: Vectors,
-    limits: Limits,
-    centers: FloatArray,
-    prices: FloatArray | None,
-    clock: Clock | None = None,
-) -> Flow | None:
-    """The optimal assignment from any prices or none, or None if the clock runs out first."""
-    n, k = len(points), len(limits)
+    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray | None, clock: Clock | None = None
+) -> Assignment | None:
+    """The optimal assignment of single rows from any prices or none, or None if the clock runs out first."""
+    points, n, k = data.points, data.n_rows, len(limits)
     if k == 1 or n < 2 * _UNSETTLED * k:
-        return solve_sparse(
-            merge_duplicates(points), limits, centers, np.zeros(k) if prices is None else prices, clock
-        )
+        return solve_sparse(merge_duplicates(points), limits, centers, prices, clock)
     index = CenterIndex(centers)
+
+    def price(rows: IntArray, prices: FloatArray) -> FloatArray:
+        scaled = sample_limits(limits, len(rows), n, allow_empty=True).fixed_if_tight(len(rows))
+        return _Choices(index, points, np.sort(rows), prices).balance(scaled, clock)
+
     if prices is None:
-        prices = np.zeros(k)
-        for rows in nested_samples(n, max(_FEWEST_POINTS, _FEWEST_PER_CLUSTER * k), np.random.default_rng(0)):
-            scaled = sample_limits(limits, len(rows), n, allow_empty=True).fixed_if_tight(len(rows))
-            prices = _Choices(index, points, np.sort(rows), prices).balance(scaled, clock)
+        prices = sampled_prices(n, k, _FEWEST_PER_CLUSTER, price)
     limits = limits.fixed_if_tight(n)
     choices = _Choices(index, points, np.arange(n), prices)
     prices = choices.balance(limits, clock)
@@ -62,7 +58,7 @@ def solve_wide(
         wrong = ~unsettled & (best != labels) & (least + prices[best] < costs + prices[labels])
         if not wrong.any():
             labels[unsettled] = flow.labels
-            return Flow(labels, flow.cost + float(costs[~unsettled].sum()), prices)
+            return Assignment(labels, flow.cost + float(costs[~unsettled].sum()), prices)
         labels, costs, unsettled, count = best, least, unsettled | wrong, 2 * count
     return None
 
@@ -120,9 +116,7 @@ def _missed(labels: IntArray, limits: Limits, prices: FloatArray) -> int:
 def _near_boundary(labels: IntArray, leads: FloatArray, limits: Limits, count: int) -> np.ndarray:
     """The points of least lead: what each cluster holds beyond some feasible size, and ``count`` more."""
     n, sizes = len(labels), np.bincount(labels, minlength=len(limits))
-    within = sizes.clip(limits.lower, limits.upper)
-    feasible = even_sizes(n, *((within, limits.upper) if within.sum() < n else (limits.lower, within)))
-    wanted = np.maximum(sizes - feasible, 0) + count
+    wanted = np.maximum(sizes - limits.nearest_sizes(sizes, n), 0) + count
     order = np.lexsort((leads, labels))
     ranks = np.empty(n, np.int64)
     ranks[order] = np.arange(n) - (sizes.cumsum() - sizes).repeat(sizes)

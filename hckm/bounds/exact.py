@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InfeasibleInstance, TooLarge
+from ..model.clustering import Clustering
 from ..model.instance import Instance
-from ..refine import Clustering
 from ..typing import FloatArray, IntArray, SizeLimit
 from . import intervals, subsets
 

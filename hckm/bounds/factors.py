@@ -31,6 +31,7 @@ def certified(instance: Instance, solution: Solution) -> Solution:
     The instance's clock limits the work, and its time is added to that of the two subroutines.
     """
     clock, S, guarantee = instance.clock, solution.representing_set, solution.guarantee
+    assert S is not None
     lambda2 = guarantee.lambda2
     with clock.stage("certify λ₂"), clock.share(0.6):
         if not (lambda2.certain and lambda2.value == 1):

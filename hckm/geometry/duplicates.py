@@ -19,25 +19,30 @@ class Merged:
 
     Attributes:
         loads: What each point counts against a limit. None is 1 for every point.
-        masses: What multiplies its squared distance, likewise. A row adds 1 to both.
+        masses: What multiplies its squared distance. None is its load. Only the dense flow takes others.
         inverse: The point of each row, or None if no row was merged.
     """
 
     points: FloatArray
     loads: IntArray | None = None
-    masses: IntArray | None = None
+    masses: FloatArray | None = None
     inverse: IntArray | None = None
 
     @property
     def n_rows(self) -> int:
         return len(self.points if self.inverse is None else self.inverse)
 
+    @property
+    def total_load(self) -> int:
+        return len(self.points) if self.loads is None else int(self.loads.sum())
+
     def take(self, rows: IntArray) -> "Merged":
         """The points of some of the original rows."""
         if self.inverse is None:
-            return Merged(frozen(self.points.take(rows, axis=0)))
+            loads, masses = (None if own is None else own[rows] for own in (self.loads, self.masses))
+            return Merged(frozen(self.points.take(rows, axis=0)), loads, masses)  # type: ignore[arg-type]
         kept, inverse, counts = np.unique(self.inverse[rows], return_inverse=True, return_counts=True)
-        return Merged(frozen(self.points[kept]), counts, counts, inverse)
+        return Merged(frozen(self.points[kept]), counts, inverse=inverse)
 
 
 def merge_duplicates(points: FloatArray) -> Merged:
@@ -56,7 +61,7 @@ def merge_duplicates(points: FloatArray) -> Merged:
         points.itemsize * d * len(firsts) + 2 * d * min(n, 6 * len(firsts)) + 120 * len(firsts), what
     )
     counts = np.bincount(inverse)
-    return Merged(as_stored(points.take(firsts, axis=0)), counts, counts, inverse)
+    return Merged(as_stored(points.take(firsts, axis=0)), counts, inverse=inverse)
 
 
 def distinct(points: FloatArray, step: int = 1) -> tuple[IntArray, IntArray]:

@@ -1,41 +1,13 @@
-"""Centres on one site tie for every point. Their points are split along the direction of greatest spread."""
+"""The direction in which some points spread most."""
 
 import numpy as np
 
 from .._compiled.jit import kernel
 from .._compiled.lanes import LANES, add, lane_sum, load, multiply, splat, subtract
-from ..model.limits import Limits
 from ..typing import FloatArray, IntArray, Vectors
 from .distances import as_stored, in_pieces
 
 _PROBE, _POWER_STEPS = 256, 6
-
-
-def split(points: FloatArray, rows: IntArray, clusters: IntArray, limits: Limits, labels: IntArray) -> None:
-    """Give ``rows`` to ``clusters`` in ``labels``, as evenly as the limits of each cluster allow."""
-    sizes = even_sizes(len(rows), limits.lower[clusters], limits.upper[clusters])
-    _bisect(points, rows, clusters, sizes, labels)
-
-
-def even_sizes(total: int, lower: IntArray, upper: IntArray) -> IntArray:
-    """Sizes that add up to ``total``, each the same share of the way from its lower to its upper limit."""
-    room = (upper - lower).cumsum().tolist()
-    spare = total - int(lower.sum())
-    return lower + np.diff([0, *(spare * part // max(1, room[-1]) for part in room)])
-
-
-def _bisect(
-    points: FloatArray, rows: IntArray, clusters: IntArray, sizes: IntArray, labels: IntArray
-) -> None:
-    if len(clusters) == 1:
-        labels[rows] = clusters[0]
-        return
-    half = len(clusters) // 2
-    cut = sizes[:half].sum()
-    if 0 < cut < len(rows):
-        rows = rows[np.argpartition(positions(points, rows), cut)]
-    _bisect(points, rows[:cut], clusters[:half], sizes[:half], labels)
-    _bisect(points, rows[cut:], clusters[half:], sizes[half:], labels)
 
 
 def positions(points: FloatArray, rows: IntArray) -> FloatArray:

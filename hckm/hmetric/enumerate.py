@@ -10,11 +10,12 @@ from .._compiled.jit import inner, kernel
 from .._compiled.state import FloatTable, Ints, State
 from ..assignment.dense.network import Network, make_room
 from ..assignment.dense.paths import repair, total_cost
-from ..assignment.dense.solver import PAUSE
 from ..assignment.dense.start import begin, clear, place
+from ..budget import PAUSE
 from ..checks import whole_number
 from ..errors import TooLarge
 from ..guarantee import Factor
+from ..support import Support
 from .greedy import greedy_placement
 from .problem import HProblem, new_solver
 from .protocol import Placement
@@ -32,6 +33,7 @@ class Enumerate:
     """
 
     max_vectors: int = 50_000_000
+    supports = Support()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "max_vectors", whole_number(self.max_vectors, "max_vectors", 1))
@@ -103,7 +105,7 @@ def _has_a_chance(state: _Enumeration, net: Network) -> bool:
             nearest[at + 1, region] = min(nearest[at, region], distances[digit[at], region])
     bound = 0.0
     for region in range(m):
-        bound += net.masses[region] * nearest[k, region]
+        bound += net.loads[region] * nearest[k, region]
     net.work += m + 10
     if bound >= state.best_cost:
         return False
@@ -116,7 +118,7 @@ def _has_a_chance(state: _Enumeration, net: Network) -> bool:
         cheapest = inf
         for at in range(k):
             cheapest = min(cheapest, distances[digit[at], region] + net.prices[state.center[at]])
-        bound += net.masses[region] * cheapest
+        bound += net.loads[region] * cheapest
     net.work += m * k
     return bound - 1e-12 * size < state.best_cost  # Large prices cancel, and leave their rounding.
 

@@ -8,14 +8,14 @@ import numpy as np
 from .._compiled.jit import kernel
 from ..geometry.index import nearest_of_many
 from ..model.limits import Limits
+from ..plan import greedy_tries_free_centers
+from ..support import Support
 from ..typing import FloatArray, IntArray
 from .knapsack import Pieces, saving, whole_regions
 from .merging import merged_placement
 from .parts import by_parts
 from .problem import HProblem
 from .protocol import Placement
-
-_ROOMY = 1.5  # the upper limits over the load
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Greedy:
     that attract the most load, and keeps the placement with the lower T. Many centres are placed in parts.
     """
 
+    supports = Support()
+
     def __call__(self, problem: HProblem, rng: np.random.Generator) -> Placement:
         return Placement(greedy_placement(problem))
 
@@ -40,9 +42,9 @@ def greedy_placement(problem: HProblem) -> IntArray:
         placement = by_parts(problem, limits, lambda part: _one_by_one(part, part.limits))
     else:
         placement = _one_by_one(problem, limits)
-    # Each part gets its centres by an estimate, which matters once there is room to spare.
-    if not (limits.unequal or (problem.many and limits.upper.min() * k > _ROOMY * total)):
+    if not greedy_tries_free_centers(limits, total):
         return placement
+    problem.clock.note("also centres without limits")
     if problem.many:
         free = merged_placement(problem.sites, problem.masses, k)
     else:

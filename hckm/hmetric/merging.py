@@ -27,8 +27,6 @@ def merged_placement(sites: FloatArray, masses: IntArray, count: int) -> IntArra
                 groups[a] = pair[1]
                 busy.update(pair)
         groups = np.unique(groups, return_inverse=True)[1]
-        means, weights = (
-            centroids(means, groups, groups.max() + 1, weights),
-            np.bincount(groups, weights).astype(np.float64),
-        )
+        means = centroids(means, groups, groups.max() + 1, weights)
+        weights = np.bincount(groups, weights).astype(np.float64)
     return np.resize(nearest_of_many(means, sites)[0], count)

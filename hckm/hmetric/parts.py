@@ -15,6 +15,7 @@ _MOST_CENTERS = 48
 
 def by_parts(problem: HProblem, limits: Limits, place: Callable[[HProblem], IntArray]) -> IntArray:
     """A placement for these limits, from one that ``place`` finds for each part."""
+    problem.clock.note("in parts of the sites")
     placement, k = np.empty(len(limits), np.int64), len(limits)
     # Any run of the centres should have limits of all kinds.
     centers = limits.matched(np.arange(k)).argsort()[(np.arange(k) * 0.6180339887 % 1).argsort()]

@@ -8,14 +8,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..assignment.dense.solver import Solver
-from ..assignment.sparse.solver import solve_sparse
+from ..assignment.exact import FLOWS
 from ..checks import point_array, require_memory
 from ..clock import Clock
-from ..geometry.distances import pairwise
 from ..geometry.duplicates import Merged
 from ..km.protocol import RepresentingSet
 from ..model.instance import Instance
 from ..model.limits import Limits
+from ..model.objective import Objective
+from ..plan import flow_for, has_many_clusters
 from ..typing import FloatArray, IntArray
 
 
@@ -91,14 +92,14 @@ class HProblem:
     @property
     def many(self) -> bool:
         """Whether there are too many centres for tables over all their pairs."""
-        return self.limits.many(int(self.loads.sum()))
+        return has_many_clusters(self.limits, int(self.loads.sum()))
 
     @cached_property
     def distances(self) -> FloatArray:
         """Squared distances between the sites, shape (m, m)."""
         m = len(self.sites)
         require_memory(16 * m * m, f"The table of distances between {m:,} sites", "Lower the oversampling.")
-        return pairwise(self.sites, self.sites)
+        return Objective(self.sites).costs(self.sites)
 
     @property
     def vector_count(self) -> int:
@@ -108,20 +109,16 @@ class HProblem:
 
     def transport_cost(self, placement: ArrayLike) -> float:
         """T for the centres at ``sites[placement]``, exactly."""
-        if self.many:
-            centers = self.sites[site_indices(self, placement)]
-            data, prices = Merged(self.sites, self.loads, self.masses), np.zeros(self.n_clusters)
-            flow = solve_sparse(data, self.limits, centers, prices)
-            assert flow is not None
-            return flow.cost
-        solver = new_solver(self)
-        solver.centers[:] = self.sites[site_indices(self, placement)]
-        solver.solve()
-        return solver.cost()
+        data, centers = Merged(self.sites, self.loads), self.sites[site_indices(self, placement)]
+        flow = FLOWS[flow_for(self.limits, data.total_load)](
+            data, self.limits, centers, np.zeros(len(centers))
+        )
+        assert flow is not None
+        return flow.cost
 
 
 def new_solver(problem: HProblem) -> Solver:
-    return Solver(Merged(problem.sites, problem.loads, problem.masses), problem.limits)
+    return Solver(Merged(problem.sites, problem.loads), problem.limits)
 
 
 def site_indices(problem: HProblem, placement: ArrayLike) -> IntArray:

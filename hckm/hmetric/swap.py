@@ -6,6 +6,7 @@ import numpy as np
 
 from .._compiled.jit import kernel
 from ..checks import whole_number
+from ..support import Support
 from ..typing import FloatArray, IntArray
 from .greedy import greedy_placement
 from .knapsack import Pieces, saving, whole_regions
@@ -30,6 +31,7 @@ class Swap:
     """
 
     candidates: int | None = None
+    supports = Support()
 
     def __post_init__(self) -> None:
         if self.candidates is not None:

@@ -5,10 +5,11 @@ import numpy as np
 from .._compiled.jit import kernel
 from .._compiled.lanes import LANES, aligned, least, load, minimum, padded, splat
 from ..geometry.distances import as_stored, frozen, improve_nearest
-from ..geometry.index import MOST_FOR_A_TREE, CenterIndex
+from ..geometry.index import CenterIndex
 from ..geometry.kernels import measure
 from ..geometry.shortlists import NO_CENTER
 from ..guarantee import Factor
+from ..plan import draws_by_tree
 from ..typing import FloatArray, IntArray
 from .protocol import RepresentingSet, from_regions
 from .tree_sampling import sample
@@ -45,7 +46,7 @@ class Cover:
         sampling.
         """
         n, d = self.points.shape
-        if not len(self.sites) and count > _MOST_WITHOUT_A_TREE and d <= MOST_FOR_A_TREE:
+        if not len(self.sites) and draws_by_tree(count, d):
             rows, self.regions, self.costs = sample(self.points, count, rng)
             self.sites = self.points[rows]
             return rows
@@ -68,7 +69,7 @@ class Cover:
         return rows[:done]
 
 
-_MOST_PER_PASS, _MOST_WITHOUT_A_TREE = 128, 2048
+_MOST_PER_PASS = 128
 
 
 def draw(costs: FloatArray, count: int, rng: np.random.Generator) -> IntArray:

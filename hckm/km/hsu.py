@@ -10,6 +10,8 @@ from ..checks import real_number, whole_number
 from ..geometry.distances import pairwise
 from ..guarantee import factor_over, stronger
 from ..model.instance import Instance
+from ..plan import hsu_tries_all
+from ..support import Support
 from ..typing import FloatArray
 from .certificate import optimum_floor
 from .cover import Cover, draw
@@ -17,8 +19,6 @@ from .gains import gains
 from .kmeanspp import expected_factor, site_count
 from .protocol import RepresentingSet
 
-# All candidates are tried if a round takes at most so many multiply-adds, and they fit in so many floats.
-_MOST_WORK, _MOST_VALUES = 2e9, 2e7
 _SAMPLED_CANDIDATES, _NEIGHBOUR_POOL, _REFRESHED_AT_ONCE = 32, 1024, 16
 
 
@@ -42,6 +42,7 @@ class HsuTelgarsky:
     subset_size: int = 1
     candidates: int | None = None
     oversampling: float | None = None
+    supports = Support()
 
     def __post_init__(self) -> None:
         real_number(self.epsilon, "epsilon", 0, strict=True)
@@ -52,14 +53,15 @@ class HsuTelgarsky:
             real_number(self.oversampling, "oversampling", 1)
 
     def __call__(self, instance: Instance, rng: np.random.Generator) -> RepresentingSet:
-        (n, d), k = instance.points.shape, instance.n_clusters
+        n, k = instance.n_points, instance.n_clusters
         n_sites = site_count(instance, self.oversampling or 1 + max(0.0, math.log(36 / self.epsilon)))
         cover = Cover(instance.points)
         cover.grow(k, rng)
         factor = expected_factor(k, k)
         count = math.comb(n + self.subset_size - 1, self.subset_size)
-        fits = count * n * (d + 4) <= _MOST_WORK and count * (d + self.subset_size) <= _MOST_VALUES
-        if self.candidates is None and fits:
+        tries_all = self.candidates is None and hsu_tries_all(instance, count, self.subset_size)
+        instance.clock.note("all candidates" if tries_all else "sampled candidates")
+        if tries_all:
             floor = self._add_best_of_all(cover, instance, n_sites)
             factor = stronger(factor, factor_over(cover.cost(), floor))
         else:

@@ -8,6 +8,8 @@ import numpy as np
 from ..checks import real_number
 from ..guarantee import Factor
 from ..model.instance import Instance
+from ..plan import draws_by_tree, is_wide
+from ..support import Support
 from ..typing import FloatArray, IntArray
 from .cover import Cover
 from .protocol import RepresentingSet
@@ -20,13 +22,17 @@ class KMeansPP:
     """Pick ⌈``oversampling`` · k⌉ sites by D² sampling, in O(n·m·d) time. λ₁ holds in expectation."""
 
     oversampling: float = 3.0
+    supports = Support()
+    _reads_float32 = True
 
     def __post_init__(self) -> None:
         real_number(self.oversampling, "oversampling", 1)
 
     def __call__(self, instance: Instance, rng: np.random.Generator) -> RepresentingSet:
         count = site_count(instance, self.oversampling)
-        cover = Cover(instance.vectors, wide=instance.wide)
+        cover = Cover(instance.points, wide=(wide := is_wide(instance)))
+        if wide or draws_by_tree(count, instance.n_features):
+            instance.clock.note("screened distances" if wide else "draws from a k-d tree")
         cover.grow(count, rng)
         return cover.representing_set(expected_factor(instance.n_clusters, count))
 

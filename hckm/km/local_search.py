@@ -14,12 +14,13 @@ from ..geometry.distances import frozen, in_pieces, pairwise, panel_of, row_work
 from ..geometry.index import MOST_WITHOUT_AN_INDEX, CenterIndex
 from ..geometry.kernels import BATCH, measure
 from ..model.instance import Instance
+from ..plan import local_search_tries_all
+from ..support import Support
 from ..typing import FloatArray, IntArray
 from .cover import draw
 from .kmeanspp import d2_sample, expected_factor, site_count
 from .protocol import RepresentingSet
 
-_MOST_WORK = 5e8  # multiply-adds for trying every point once
 _CANDIDATES_AT_ONCE, _SAMPLED_PATIENCE, _BLOCK = 32, 3, 8192
 _LEAST_GAIN = 0.01  # of an average region's cost, which keeps the number of swaps polynomial
 
@@ -38,6 +39,7 @@ class LocalSearch:
 
     oversampling: float = 2.0
     candidates: int | None = None
+    supports = Support()
 
     def __post_init__(self) -> None:
         real_number(self.oversampling, "oversampling", 1)
@@ -47,7 +49,9 @@ class LocalSearch:
     def __call__(self, instance: Instance, rng: np.random.Generator) -> RepresentingSet:
         points, count = instance.points, site_count(instance, self.oversampling)
         state = _TwoNearest(points, points[d2_sample(points, count, rng)])
-        batches, patience = self._batches(state, rng)
+        tries_all = self.candidates is None and local_search_tries_all(instance)
+        instance.clock.note("all candidates" if tries_all else "sampled candidates")
+        batches, patience = self._batches(state, tries_all, rng)
         failures = 0
         while failures < patience and (cost := state.first.sum()) > 0 and not instance.clock.expired():
             candidates = points[next(batches)]
@@ -59,10 +63,12 @@ class LocalSearch:
                 failures = 0
         return RepresentingSet.from_sites(points, state.sites, expected_factor(instance.n_clusters, count))
 
-    def _batches(self, state: "_TwoNearest", rng: np.random.Generator) -> tuple[Iterator[IntArray], int]:
+    def _batches(
+        self, state: "_TwoNearest", tries_all: bool, rng: np.random.Generator
+    ) -> tuple[Iterator[IntArray], int]:
         """Endless batches of candidate rows, and how many must fail in a row."""
-        n, d = state.points.shape
-        if self.candidates is None and n * n * (d + 4) <= _MOST_WORK:
+        n = len(state.points)
+        if tries_all:
             batches = np.array_split(rng.permutation(n), -(-n // _CANDIDATES_AT_ONCE))
             return cycle(batches), len(batches)
         sizes = cycle([self.candidates or _CANDIDATES_AT_ONCE])

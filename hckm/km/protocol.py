@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import name_of, point_array
-from ..geometry.centroids import centroids, cost_at
 from ..geometry.index import nearest_of_many
 from ..guarantee import NO_FACTOR, Factor
 from ..model.instance import Instance
+from ..model.objective import Objective
+from ..support import as_read_by
 from ..typing import FloatArray, IntArray
 
 
@@ -45,10 +46,11 @@ class RepresentingSet:
         regions, costs = nearest_of_many(points, sites)
         return from_regions(sites, regions, float(costs.sum()), factor)
 
-    def recentered(self, points: FloatArray) -> "RepresentingSet":
+    def recentered(self, points: FloatArray, sample_weight: FloatArray | None = None) -> "RepresentingSet":
         """The same regions with each site at its centroid. The cost cannot rise, so the factor holds."""
-        sites = centroids(points, self.regions, len(self.sites))
-        return replace(self, sites=sites, cost=cost_at(points, self.regions, sites))
+        objective = Objective(points, sample_weight)
+        sites = objective.best_centers(self.regions, len(self.sites))
+        return replace(self, sites=sites, cost=objective.cost(self.regions, sites))
 
 
 def from_regions(sites: FloatArray, regions: IntArray, cost: float, factor: Factor) -> RepresentingSet:
@@ -69,7 +71,7 @@ class KMSubroutine(Protocol):
 
 def represent(km: KMSubroutine, instance: Instance, rng: np.random.Generator) -> RepresentingSet:
     """Call a KM subroutine, and make sure that its answer fits the instance."""
-    result = km(instance, rng)
+    result = km(instance := as_read_by(km, instance), rng)
     if result is None:
         raise ValueError(
             f"The KM subroutine {name_of(km)} returned None, not a RepresentingSet or an array of sites."

@@ -1,6 +1,6 @@
 """Points, k, size limits, demands and weights, validated once."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,11 +10,13 @@ from numpy.typing import ArrayLike, NDArray
 from ..checks import amount_vector, point_array, point_values, require_memory, whole_number
 from ..clock import Clock
 from ..errors import InfeasibleInstance, TooLarge
+from ..geometry.blur import blur_of
 from ..geometry.duplicates import Merged, merge_duplicates
-from ..geometry.wide import is_wide
-from ..typing import FloatArray, IntArray, SizeLimit, Vectors
-from .limits import MOST_DENSE_CLUSTERS, Limits
+from ..typing import FloatArray, IntArray, SizeLimit
+from .clustering import Clustering
+from .limits import Limits
 from .loads import Loads, require_fit
+from .objective import Objective
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,8 +24,7 @@ class Instance:
     """A valid instance. Build one with :meth:`create`. Without demands, it is also feasible.
 
     Attributes:
-        points: Read-only float64 array of shape (n, d), in the caller's coordinates. Input of type
-            float32 is converted when this is first read.
+        points: Read-only float64 array of shape (n, d), in the caller's coordinates.
         size_min: Least size of each cluster, shape (k,). At least 1, since no cluster is left empty.
         size_max: Greatest size of each cluster, shape (k,). At most n.
         clock: A long loop should return what it has once ``clock.expired()``.
@@ -51,11 +52,14 @@ class Instance:
         demands: ArrayLike | None = None,
         sample_weight: ArrayLike | None = None,
         allow_empty: bool = False,
+        keep_float32: bool = False,
     ) -> "Instance":
         """Validate the arguments of :func:`hckm.solve`: steps 1 and 2 of Algorithm 1."""
         k = whole_number(n_clusters, "n_clusters", 1)
-        points = point_array(X, "X", keep_float32=True)
-        n = len(points)
+        points = point_array(X, "X", keep_float32=keep_float32)
+        n, d = points.shape
+        if n >= 2**31:
+            raise TooLarge(f"At most {2**31 - 1:,} points are supported, got {n:,}.")
         if k > n and not allow_empty:
             text = "{n_clusters} is {k}, but there are only {n} {points}. Lower {n_clusters} to {n} or less."
             raise InfeasibleInstance.because(text, n=n, k=k)
@@ -73,30 +77,42 @@ class Instance:
             lower = amount_vector(0 if size_min is None else size_min, "size_min", k)
             upper = amount_vector(np.inf if size_max is None else size_max, "size_max", k)
             require_fit(demands, lower, upper, allow_empty)
-        require_room(n, points.shape[1], k)
+        require_memory(n * (100 + 2 * d), f"An instance with {n:,} points", "Cluster parts of it one by one.")
         return cls(points, lower, upper, clock or Clock(), demands, sample_weight)
 
     @property
     def n_points(self) -> int:
-        return len(vars(self)["points"])
+        return len(self.points)
 
     @property
     def n_features(self) -> int:
-        return vars(self)["points"].shape[1]
+        return self.points.shape[1]
 
     @property
     def n_clusters(self) -> int:
         return len(self.size_max)
 
-    @cached_property
-    def wide(self) -> bool:
-        """Whether the paths for many dimensions are taken."""
-        return self.plain and is_wide(vars(self)["points"], self.n_clusters)
+    @property
+    def objective(self) -> Objective:
+        """What defines the cost and the best centres."""
+        return Objective(self.points, self.sample_weight)
+
+    def clustering(self, labels: ArrayLike, n_iter: int = 0, prices: FloatArray | None = None) -> Clustering:
+        """These labels with their best centres and their cost, whether or not they meet the limits."""
+        points, k, weights = self.points, self.n_clusters, self.sample_weight
+        return Clustering.from_labels(points, labels, k, n_iter, prices, sample_weight=weights)
 
     @property
-    def vectors(self) -> Vectors:
-        """``points``, except that a wide instance that was given as float32 is not copied."""
-        return vars(self)["points"] if self.wide else self.points
+    def vectors(self) -> FloatArray:
+        """``points``, under a name that programs for 0.2 may use."""
+        return self.points
+
+    @property
+    def wide(self) -> bool:
+        """For programs for 0.2: whether the plan takes the paths for many dimensions."""
+        from ..plan import is_wide
+
+        return is_wide(self)
 
     @property
     def plain(self) -> bool:
@@ -124,28 +140,17 @@ class Instance:
     @cached_property
     def merged(self) -> Merged:
         """The points as the assignment takes them: duplicates are one point, of more load and mass."""
-        return merge_duplicates(self.points)
+        return merge_duplicates(self.in_float64().points)
 
+    @cached_property
+    def blur(self) -> float:
+        """Far below 1 where the points form clear clusters, and about 1 or more for embeddings."""
+        return blur_of(self.points, self.n_clusters)
 
-def _float64_points(instance: Instance) -> FloatArray:
-    fields = vars(instance)
-    if fields["points"].dtype == np.float32:
-        fields["points"] = point_array(fields["points"], "X")
-    return fields["points"]
+    @cached_property
+    def _converted(self) -> "Instance":
+        return replace(self, points=point_array(self.points, "X"))
 
-
-# Set from outside, since a property in the class would become the field's default.
-Instance.points = property(  # type: ignore[assignment]
-    _float64_points, lambda instance, given: vars(instance).update(points=given)
-)
-
-
-def require_room(n: int, d: int, k: int) -> None:
-    """Refuse an instance whose working set, beside the points and a sample, cannot fit."""
-    if n >= 2**31:
-        raise TooLarge(f"At most {2**31 - 1:,} points are supported, got {n:,}.")
-    require_memory(
-        n * (1000 + 2 * d) + 40 * k * d if k > MOST_DENSE_CLUSTERS else n * (100 + 2 * d) + 100 * k * k,
-        f"An instance with {n:,} points and {k:,} clusters",
-        "Use fewer clusters or points, or cluster parts of the data one by one.",
-    )
+    def in_float64(self) -> "Instance":
+        """The instance itself, unless it was created with ``keep_float32``."""
+        return self._converted if self.points.dtype == np.float32 else self

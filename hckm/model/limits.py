@@ -9,9 +9,6 @@ from ..checks import size_vector
 from ..errors import InfeasibleInstance
 from ..typing import FloatArray, IntArray, SizeLimit
 
-MOST_DENSE_CLUSTERS = 1024
-"""Beyond so many, nothing keeps a table over all pairs of clusters."""
-
 
 @dataclass(frozen=True, eq=False)
 class Limits:
@@ -54,13 +51,6 @@ class Limits:
     def unequal(self) -> bool:
         return bool((self.upper != self.upper[0]).any() or (self.lower != self.lower[0]).any())
 
-    def many(self, total: int) -> bool:
-        """Whether the work goes by neighbourhoods. That pays early for small, full clusters."""
-        k = len(self)
-        return k > MOST_DENSE_CLUSTERS or (
-            k > 256 and total <= 32 * k and self.upper.max() <= 1.1 * total / k + 1
-        )
-
     def kinds(self) -> dict[tuple[int, int], list[int]]:
         """The clusters that have each distinct pair of limits. Those of one kind are interchangeable."""
         clusters: dict[tuple[int, int], list[int]] = {}
@@ -101,6 +91,23 @@ class Limits:
             if side.sum() == total:
                 return Limits(side, side)
         return self
+
+    def signed(self, prices: FloatArray, total: int) -> FloatArray:
+        """Without slack a flow's prices are free to shift together, and one shift gives them their signs."""
+        if self.upper.sum() == total:
+            return prices - prices.min()
+        return prices - prices.max() if self.lower.sum() == total else prices
+
+    def nearest_sizes(self, sizes: IntArray, total: int) -> IntArray:
+        """Sizes within the limits that add up to ``total``, and are near the given ones."""
+        within = sizes.clip(self.lower, self.upper)
+        span = Limits(within, self.upper) if within.sum() < total else Limits(self.lower, within)
+        return span.even_sizes(total)
+
+    def even_sizes(self, total: int) -> IntArray:
+        """Sizes that add up to ``total``, each the same share of the way between its limits."""
+        room, spare = (self.upper - self.lower).cumsum().tolist(), total - int(self.lower.sum())
+        return self.lower + np.diff([0, *(spare * part // max(1, room[-1]) for part in room)])
 
     def tightened(self, total: int) -> "Limits":
         """What the other clusters leave of ``total`` can be a tighter limit than a cluster's own."""

@@ -64,6 +64,17 @@ class Loads:
     def as_demands(self, units: IntArray) -> FloatArray:
         return units * self.step / self.scale
 
+    def coarse(self, total: int) -> "Loads":
+        """Positive loads that add up to about ``total``, with limits that they can meet if they are split."""
+        scale = total / max(int(self.units.sum()), 1)
+        scale = float(int(scale)) if scale > 1 else scale
+        units = np.maximum(np.rint(self.units * scale), 1).astype(np.int64)
+        lower = np.floor(self.limits.lower * scale).astype(np.int64)
+        upper = np.ceil(self.limits.upper * scale).astype(np.int64)
+        lower[lower.argmax()] -= max(0, lower.sum() - units.sum())
+        upper[upper.argmax()] += max(0, units.sum() - upper.sum())
+        return Loads(units, Limits(lower, np.minimum(upper, units.sum())), self.step, self.scale * scale)
+
     def counts(self, *, allow_empty: bool) -> Limits:
         """The fewest and the most points that each cluster can hold, whichever they are."""
         rising = np.sort(self.units)

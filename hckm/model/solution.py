@@ -1,17 +1,24 @@
 """What :func:`hckm.solve` returns."""
 
+import math
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..guarantee import Guarantee
-from ..km.protocol import RepresentingSet
 from ..typing import FloatArray, IntArray
+
+if TYPE_CHECKING:
+    from ..km import RepresentingSet
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     """Exactly k non-empty clusters within their limits, and how Algorithm 1 reached them.
+
+    A solution from a ``start`` has no stages ``"km"`` and ``"h"``, no ``representing_set`` and no
+    ``placement``, since those steps did not run.
 
     Attributes:
         labels: The cluster of each point, shape (n,).
@@ -27,6 +34,7 @@ class Solution:
         n_iter: The number of Lloyd steps behind the result.
         history: Pairs of seconds and the best cost so far, from the first feasible clustering to the last.
         loads: The sum of each cluster's demands, shape (k,), or None without demands.
+        plan: What each stage in ``costs`` ran, in words. They are for people, and may change.
     """
 
     labels: IntArray = field(repr=False)
@@ -36,28 +44,32 @@ class Solution:
     costs: dict[str, float] = field(repr=False)
     timings: dict[str, float] = field(repr=False)
     cpu_timings: dict[str, float] = field(repr=False)
-    representing_set: RepresentingSet = field(repr=False)
-    placement: IntArray = field(repr=False)
+    representing_set: "RepresentingSet | None" = field(repr=False)
+    placement: IntArray | None = field(repr=False)
     n_iter: int = field(repr=False)
     history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     loads: FloatArray | None = field(default=None, repr=False)
+    plan: dict[str, str] | None = field(default=None, repr=False)
 
     @property
     def cost_h(self) -> float:
-        """cost_H(C): the cost, in the metric H, of the centres that the H subroutine chose."""
-        return self.costs["h"]
+        """cost_H(C): the cost, in the metric H, of the centres that the H subroutine chose, if it ran."""
+        return self.costs.get("h", math.nan)
 
     @property
     def sizes(self) -> IntArray:
         return np.bincount(self.labels, minlength=len(self.centers))
 
     def __str__(self) -> str:
-        sizes = self.sizes
+        sizes, plan = self.sizes, self.plan or {}
         loads = "" if self.loads is None else f" and demands of {self.loads.min():g} to {self.loads.max():g}"
         lines = [
             f"{len(sizes)} clusters of {sizes.min()} to {sizes.max()} points{loads}, cost {self.cost:.6g}",
-            f"{'stage':<10}{'cost':>14}{'seconds':>10}",
-            *(f"{stage:<10}{cost:>14.6g}{self.timings[stage]:>10.4f}" for stage, cost in self.costs.items()),
+            f"{'stage':<10}{'cost':>14}{'seconds':>10}  plan",
+            *(
+                f"{stage:<10}{cost:>14.6g}{self.timings[stage]:>10.4f}  {plan.get(stage, '')}"
+                for stage, cost in self.costs.items()
+            ),
             str(self.guarantee),
         ]
         return "\n".join(lines)

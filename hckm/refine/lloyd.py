@@ -1,18 +1,23 @@
 """Capacitated Lloyd."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..assignment.exact import partition
+from ..assignment.exact import flow_of
+from ..assignment.first import first_assignment
+from ..assignment.packing.feasibility import packer
+from ..assignment.packing.scaled import Scaled
 from ..checks import point_array, real_number, whole_number
-from ..demands.assignment import first_partition
+from ..model.clustering import Clustering
 from ..model.instance import Instance
+from ..plan import Plan
+from ..support import Support
 from ..typing import FloatArray
-from .annealed import lloyd_steps
-from .chains import refinement as schedule
+from .alternation import lloyd_steps
 from .descent.levels import SampleLevels, resume
-from .protocol import Clustering
+
+_GAIN = 1e-4
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,8 @@ class Lloyd:
 
     max_iter: int = 300
     tol: float | None = None
+    supports = Support()
+    _reads_float32 = True
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "max_iter", min(whole_number(self.max_iter, "max_iter", 1), 2**62))
@@ -36,20 +43,53 @@ class Lloyd:
     def __call__(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
         if instance.clock.expired():
             return start
-        if not instance.plain:
-            return lloyd_steps(instance, start, rng, self.max_iter, self.tol)
-        if instance.limits.many(instance.n_points):
-            return schedule.steps_only(instance, start, rng, self.max_iter, self.tol)
-        levels = SampleLevels(instance, rng, self.max_iter, self.tol, exchanges=False)
-        return levels.best_of(start, levels.descend_from(resume(start), 0))
+        engine = Plan.of(instance).assignment
+        if engine == "dense":
+            levels = SampleLevels(instance, rng, self.max_iter, self.tol, exchanges=False)
+            return levels.best_of(start, levels.descend_from(resume(start), 0))
+        if engine == "packing":
+            return _packed_steps(instance, start, self, rng)
+        return min(exact_steps(instance, start, self.max_iter, self.tol), start, key=lambda found: found.cost)
+
+
+def exact_steps(instance: Instance, start: Clustering, max_iter: int, tol: float | None) -> Clustering:
+    """The last of Lloyd's steps on a plain instance, by the plan's flow, or ``start`` if there was none."""
+    clock, engine, last = instance.clock, Plan.of(instance).assignment, start
+    assign, tol = flow_of(instance, engine, instance.limits, clock), _GAIN if tol is None else tol
+    # On wide data a further assignment is dear, so the gain of moving the centres decides.
+    for last in lloyd_steps(
+        assign, instance.objective, start, clock, max_iter, tol, by_centers=engine == "wide"
+    ):
+        clock.found(last.cost)
+        if max_iter > 1 and start.cost < np.inf:
+            clock.report(1 - 0.97 ** (last.n_iter - start.n_iter))
+    return last
+
+
+def _packed_steps(
+    instance: Instance, start: Clustering, lloyd: Lloyd, rng: np.random.Generator
+) -> Clustering:
+    problem, clock, tol = Scaled.of(instance), instance.clock, _GAIN if lloyd.tol is None else lloyd.tol
+    clock.note(problem.engine)
+    last = first = replace(problem.clustering(start.labels, start.prices), n_iter=start.n_iter)
+    for last in lloyd_steps(
+        packer(problem, rng, clock), problem.objective, first, clock, lloyd.max_iter, tol
+    ):
+        clock.found(last.cost * problem.cost_unit)
+    return instance.clustering(last.labels, last.n_iter, last.prices)
+
+
+def given_centers(centers: FloatArray, shape: tuple[int, int]) -> FloatArray:
+    centers = point_array(centers, "init")
+    if centers.shape != shape:
+        raise ValueError(f"init must have the shape (n_clusters, n_features), {shape}, got {centers.shape}.")
+    return centers
 
 
 def lloyd_from(instance: Instance, centers: FloatArray, rng: np.random.Generator, lloyd: Lloyd) -> Clustering:
     """Capacitated Lloyd from any k centres, without the paper's two subroutines."""
-    centers, shape = point_array(centers, "init"), (instance.n_clusters, instance.n_features)
-    if centers.shape != shape:
-        raise ValueError(f"init must have the shape (n_clusters, n_features), {shape}, got {centers.shape}.")
-    found = partition(instance, centers) if instance.plain else first_partition(instance, centers, rng)
-    points, k, weights = instance.points, instance.n_clusters, instance.sample_weight
-    start = Clustering.from_labels(points, found.labels, k, 1, found.prices, sample_weight=weights)
+    found = first_assignment(
+        instance, given_centers(centers, (instance.n_clusters, instance.n_features)), rng
+    )
+    start = instance.clustering(found.labels, 1, found.prices)
     return start if lloyd.max_iter == 1 else Lloyd(lloyd.max_iter - 1, lloyd.tol)(instance, start, rng)

@@ -5,7 +5,6 @@ from scipy.spatial.distance import cdist
 
 import hckm
 from hckm.assignment.sparse import solver
-from hckm.model.limits import Limits
 from helpers.oracles_assignment import assert_proved_optimal, random_limits, transport_lp
 
 seeds = st.integers(0, 2**32)
@@ -13,7 +12,7 @@ seeds = st.integers(0, 2**32)
 
 def assign_sparsely(*args, **options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Limits, "many", lambda self, total: True)
+        patch.setattr("hckm.plan.has_many_clusters", lambda limits, total: True)
         return hckm.assign(*args, **options)
 
 

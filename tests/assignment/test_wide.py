@@ -41,7 +41,7 @@ def least_cost(distances, lower, upper):
 @pytest.mark.parametrize("limits", LIMITS)
 @pytest.mark.parametrize("kind", ["normal", "far apart", "repeated", "uneven"])
 def test_the_cost_is_least_and_the_prices_prove_it(kind, limits, monkeypatch):
-    monkeypatch.setattr("hckm.model.instance.is_wide", lambda points, k: True)
+    monkeypatch.setattr("hckm.plan.is_wide", lambda instance: True)
     rng, (lower, upper) = np.random.default_rng(0), LIMITS[limits]
     X = points(kind, rng)
     centers = X[rng.choice(N, K)] + 0.1 * rng.normal(size=(K, D))

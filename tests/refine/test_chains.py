@@ -3,6 +3,8 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import hckm
+from hckm.budget import Budget
+from hckm.clock import Clock
 from hckm.machine import thread_limit
 from hckm.refine import Clustering, Lloyd, Search
 from hckm.refine.chains.rounds import Rounds
@@ -10,6 +12,7 @@ from helpers.matching import pairing_bound
 from helpers.oracles_assignment import random_limits
 
 seeds = st.integers(0, 2**32)
+ENDLESS = Budget(Clock())
 
 
 def random_rounds(seed, ties=False):
@@ -27,7 +30,11 @@ def random_rounds(seed, ties=False):
 @given(seeds, st.booleans())
 def test_chains_and_kicks_keep_the_limits_and_never_raise_the_cost(seed, ties):
     instance, rounds = random_rounds(seed, ties)
-    for step in (lambda: rounds.settle(8, 1e8), lambda: rounds.kick(1e8, 30, 0.0), rounds.lloyd):
+    for step in (
+        lambda: rounds.settle(8, 1e8, ENDLESS),
+        lambda: rounds.kick(1e8, 30, 0.0, ENDLESS),
+        rounds.lloyd,
+    ):
         before = rounds.present.cost
         step()
         assert instance.limits.admit(np.bincount(rounds.present.labels))
@@ -38,7 +45,7 @@ def test_chains_and_kicks_keep_the_limits_and_never_raise_the_cost(seed, ties):
 @given(seeds)
 def test_no_swap_or_move_of_single_points_improves_what_chains_leave(seed):
     instance, rounds = random_rounds(seed)
-    while rounds.settle(256, 1e9) > 1e-12:
+    while rounds.settle(256, 1e9, ENDLESS) > 1e-12:
         pass
     labels, k = rounds.present.labels, instance.n_clusters
     rows = np.arange(len(labels))

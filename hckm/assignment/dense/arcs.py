@@ -20,8 +20,8 @@ from ..._compiled.lanes import (
     subtract,
     where,
 )
-from ...geometry.kernels import distance, measure
-from .network import NONE, Network
+from ...geometry.kernels import distance
+from .network import NONE, Network, measure_rows
 
 
 @inner
@@ -64,6 +64,8 @@ def _consider(net: Network, a: int, b: int, count: int) -> None:
         parcel = net.batch[at]
         i = parcel if parcel < n else net.point[parcel]
         there = net.distances[i, b] if net.stored else distance(net.points, i, net.centers, b)
+        if len(net.rates) and not net.stored:
+            there *= net.rates[i]
         if there - net.own[parcel] < net.cutoff[a, b] and net.amount[parcel] > 0:
             _enlist(net, a, b, parcel, there - net.own[parcel])
 
@@ -131,7 +133,7 @@ def deliver(net: Network, i: int, a: int, amount: int) -> None:
         return
     row = i if net.stored else 0
     if not net.stored:
-        measure(net.points, i, 1, net.panel, net.distances, row)
+        measure_rows(net, i, 1, row)
         net.work += net.panel.size // 3
     net.work += 60 + net.panel.shape[1]
     own = net.own[parcel] = net.distances[row, a]

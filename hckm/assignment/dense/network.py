@@ -1,8 +1,9 @@
 """The state of one assignment problem.
 
 The network has k + 1 nodes: the clusters, and a sink that holds the slack between their limits. A *parcel* is
-the part of one point's load that lies in one cluster, and each unit of load has one unit of mass. Arc a→b
-costs the least d(x, c_b) − d(x, c_a) over the parcels in a.
+the part of one point's load that lies in one cluster. Its *distance* d(x, c) is what a unit of it costs: the
+squared distance times the point's *rate*, which is its mass over its load. Arc a→b costs the least
+d(x, c_b) − d(x, c_a) over the parcels in a.
 
 **Invariant.** Every parcel lies in a cluster of least d(x, c_j) + price_j. Against the sink's price, a
 cluster's price is higher only if its quota is at the upper limit, and lower only if at the lower limit. So
@@ -13,10 +14,11 @@ from math import isqrt
 
 import numpy as np
 
+from ..._compiled.jit import inner
 from ..._compiled.lanes import LANES, aligned, padded
 from ..._compiled.state import Codes, Floats, FloatTable, Ints, IntTable, Points, ShortInts, State
 from ...geometry.duplicates import Merged
-from ...geometry.kernels import BATCH
+from ...geometry.kernels import BATCH, measure
 from ...model.limits import Limits
 
 NONE = -1
@@ -29,7 +31,7 @@ _PARCEL_FIELDS = ("point", "cluster", "amount", "sibling", "earlier", "own")
 class Network(State):
     points: Points
     loads: ShortInts
-    masses: ShortInts
+    rates: Floats  # empty where all are 1
     lower: Ints
     upper: Ints
     centers: FloatTable
@@ -90,7 +92,7 @@ class Network(State):
 
 def build_network(data: Merged, limits: Limits, threads: int) -> Network:
     (n, d), k = data.points.shape, len(limits)
-    ones = np.ones(n, np.int32)
+    loads = np.ones(n, np.int32) if data.loads is None else data.loads.astype(np.int32)
     width = padded(k + 1)
     stored = n * padded(k) <= _MOST_STORED_DISTANCES
     n_lists, depth = k * min(k, _SHORTLISTS_PER_CLUSTER), min(256, 3 + isqrt(n // k))
@@ -105,8 +107,8 @@ def build_network(data: Merged, limits: Limits, threads: int) -> Network:
     panel[:] = np.inf
     return Network(
         points=data.points,
-        loads=ones if data.loads is None else data.loads.astype(np.int32),
-        masses=ones if data.masses is None else data.masses.astype(np.int32),
+        loads=loads,
+        rates=np.empty(0) if data.masses is None else data.masses / loads,
         lower=np.array(limits.lower, np.int64),
         upper=np.array(limits.upper, np.int64),
         centers=np.zeros((k, d)),
@@ -129,6 +131,15 @@ def build_network(data: Merged, limits: Limits, threads: int) -> Network:
         batch=np.empty(min(32, 4 + depth), np.int64),
         list_arc=np.empty((n_lists, 2), np.int64),
     )
+
+
+@inner
+def measure_rows(net: Network, first: int, count: int, at: int) -> None:
+    """Fill ``distances`` from row ``at`` on, for ``count`` points from ``first`` on."""
+    measure(net.points, first, count, net.panel, net.distances, at)
+    for row in range(count if len(net.rates) else 0):
+        for j in range(net.panel.shape[1]):
+            net.distances[at + row, j] *= net.rates[first + row]
 
 
 def make_room(net: Network) -> None:

@@ -9,8 +9,7 @@ from math import inf
 
 from ..._compiled.jit import inner, kernel
 from ..._compiled.lanes import LANES, add, least, load, minimum, splat
-from ...geometry.kernels import measure
-from .network import Network
+from .network import Network, measure_rows
 
 MOST_ROUNDS = 6
 
@@ -29,7 +28,7 @@ def _rise(net: Network, j: int) -> float:
     for i in members:
         row, other = i if net.stored else 0, splat(inf)
         if not net.stored:
-            measure(net.points, i, 1, net.panel, net.distances, row)
+            measure_rows(net, i, 1, row)
         for b in range(0, net.panel.shape[1], LANES):
             other = minimum(other, add(load(net.distances, (row, b)), load(net.start_prices, b)))
         net.own[i] = least(other) - net.own[i] - price

@@ -6,21 +6,22 @@ import numpy as np
 
 from ..._compiled.jit import kernel
 from ..._compiled.threads import run_each, spans, threads_for
+from ...budget import PAUSE
 from ...checks import require_memory
 from ...clock import Clock
 from ...geometry.distances import row_work
 from ...geometry.duplicates import Merged
-from ...model.limits import MOST_DENSE_CLUSTERS, Limits
+from ...model.limits import Limits
 from ...typing import FloatArray, IntArray
+from ..protocol import Assignment
+from ..samples import sample, sampled_prices
 from .network import NONE, Network, build_network, make_room
 from .paths import repair, total_cost
 from .shedding import MOST_ROUNDS, shed
 from .start import begin, clear, place
 
-PAUSE = 10_000_000
-"""The network's work between two returns to Python: about a hundredth of a second."""
-
 _LONGEST_PASS = 1e9  # multiply-adds between two looks at the clock
+_FEWEST_PER_CLUSTER = 8  # points in a sample that gives prices
 
 
 class Solver:
@@ -31,12 +32,11 @@ class Solver:
 
     def __init__(self, data: Merged, limits: Limits) -> None:
         (n, d), k = data.points.shape, len(limits)
-        if k > MOST_DENSE_CLUSTERS:
-            require_memory(100 * k * k, f"The table of arcs between {k:,} clusters", "Use fewer clusters.")
+        require_memory(60 * k * k, f"The table of arcs between {k:,} clusters", "Use fewer clusters.")
         self.data = data
         self.pass_work = n * row_work(d, k)
         threads = min(threads_for(self.pass_work), max(1, n // (16 * k)))
-        limits = limits.fixed_if_tight(n if data.loads is None else data.loads.sum())
+        limits = limits.fixed_if_tight(data.total_load)
         self.net = build_network(data, limits, threads)
         self.centers: FloatArray = self.net.centers
         self.prices: FloatArray = self.net.prices[:k]
@@ -66,16 +66,49 @@ class Solver:
         return total_cost(self.net)
 
     def labels(self) -> IntArray:
-        """The cluster of each original row."""
-        inverse = self.data.inverse
-        n = len(self.data.points)
+        """The cluster of each original row. A row whose load is split goes where most of it is."""
+        net, inverse, n = self.net, self.data.inverse, len(self.data.points)
         labels = np.empty(self.data.n_rows, np.int64)
-        _hand_out(self.net, np.arange(n) if inverse is None else inverse, np.zeros(n, np.int32), labels)
+        if inverse is None:
+            _largest_parcels(net, labels)
+        else:
+            _hand_out(net, inverse, np.zeros(n, np.int32), labels)
         return labels
+
+
+def solve_dense(
+    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray | None, clock: Clock | None = None
+) -> Assignment | None:
+    """The optimal assignment from any prices or none, or None if the clock runs out first."""
+
+    def solved(data: Merged, limits: Limits, prices: FloatArray) -> Solver | None:
+        solver = Solver(data, limits)
+        solver.centers[:], solver.prices[:] = centers, prices
+        return solver if solver.solve(clock) else None
+
+    def price(rows: IntArray, prices: FloatArray) -> FloatArray:
+        return solver.prices if (solver := solved(*sample(data, limits, rows), prices)) else prices
+
+    if prices is None:
+        prices = sampled_prices(data.n_rows, len(limits), _FEWEST_PER_CLUSTER, price)
+    solver = solved(data, limits, prices)
+    return None if solver is None else Assignment(solver.labels(), solver.cost(), solver.prices)
 
 
 def _place_piece(net: Network, piece: tuple[int, tuple[int, int]]) -> None:
     place(net, piece[0], *piece[1], False)
+
+
+@kernel
+def _largest_parcels(net: Network, labels: IntArray) -> None:
+    for i in range(len(labels)):
+        largest = parcel = i
+        while parcel != NONE:
+            largest, parcel = (
+                parcel if net.amount[parcel] > net.amount[largest] else largest,
+                net.sibling[parcel],
+            )
+        labels[i] = net.cluster[largest]
 
 
 @kernel

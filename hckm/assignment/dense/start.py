@@ -21,8 +21,8 @@ from ..._compiled.lanes import (
     subtract,
     where,
 )
-from ...geometry.kernels import BATCH, measure
-from .network import NONE, Network
+from ...geometry.kernels import BATCH
+from .network import NONE, Network, measure_rows
 
 
 @kernel
@@ -56,7 +56,7 @@ def place(net: Network, thread: int, start: int, stop: int, measured: bool) -> N
         count = min(BATCH, stop - first)
         at = first if net.stored else thread * BATCH
         if not measured:
-            measure(net.points, first, count, net.panel, distances, at)
+            measure_rows(net, first, count, at)
         for row in range(at, at + count):
             best, second, blocks = splat(inf), splat(inf), splat_index(0)
             for j in range(0, width, LANES):

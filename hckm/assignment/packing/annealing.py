@@ -1,39 +1,53 @@
-"""One annealing: cool under soft limits, auction what still breaks them, and finish under hard ones."""
+"""One annealing: cool under soft limits, repair what still breaks them, and finish under hard ones."""
 
 import math
 from dataclasses import dataclass
-from time import perf_counter
 
 import numpy as np
 
 from ..._compiled.threads import spans
-from ...clock import Clock
+from ...budget import PAUSE, Budget
+from ...model.clustering import Clustering
 from .borders import borders_for, shortlist
 from .exchanges import Partition, partition_of, recount
-from .repair import auction_for, bid
-from .scaled import PAUSE, Draft, Problem
-from .sweeps import EXPONENTIAL_QUANTILES, Chain, run
-
-_MOST_STAGES, _SWEEPS_PER_SURVEY = 40, 8
-_COLD = 0.035  # the last temperature under soft limits, in costs of a typical point
-_FIRST_SLACK, _LAST_SLACK = 0.135, 0.034  # how far loads stray: in typical loads, the first times √(n/k)
-_FIRST_PRICE_STEP, _LAST_PRICE_STEP, _LAST_PRICE_FALL = 0.18, 0.007, 0.3
-_LEAST_FINE, _FINE_GROWTH, _FINE_DECAY = 0.12, 22.0, 0.1
-# Whole points seldom fill a cluster exactly. So cooling aims lower: by this much of a typical load, by at
-# most this share of the spare room, and for this share of its course.
-_WASTE, _WASTED_SHARE, _WASTE_UNTIL = 0.05, 0.7, 0.95
-_MARGIN, _REACH = 4.0, 33.0
-_STRICT_SHARE, _STRICT_TEMPERATURES = 0.07, (1.6, 0.8, 0.3, 0.0)
+from .repair import bid, repair_for
+from .scaled import Scaled
+from .sweeps import EXPONENTIAL_QUANTILES, Walk, run
 
 
 @dataclass(frozen=True)
-class Schedule:
+class _Tuning:
+    """Temperatures are in costs of a typical point, and loads in typical loads. A pair is first and last."""
+
+    most_stages: int = 40
+    sweeps_per_survey: int = 8
+    cold: float = 0.035  # the last temperature under soft limits
+    slack: tuple[float, float] = (0.135, 0.034)  # how far loads stray, at first times √(n/k)
+    price_step: tuple[float, float] = (0.18, 0.007)
+    last_price_fall: float = 0.3  # as a share of the step by which a price rises
+    least_fine: float = 0.12
+    fine_growth: float = 22.0  # of a fine's logarithm, if its cluster breaks a limit throughout
+    fine_decay: float = 0.1  # as a share of that
+    # Whole points seldom fill a cluster exactly. So cooling aims lower: by this load, by at most this share
+    # of the spare room, and for this share of its course.
+    waste: tuple[float, float, float] = (0.05, 0.7, 0.95)
+    margin: float = 4.0  # see borders.survey
+    reach: float = 33.0
+    strict_share: float = 0.07  # of the sweeps, made again under hard limits
+    strict_temperatures: tuple[float, ...] = (1.6, 0.8, 0.3, 0.0)
+
+
+_TUNING = _Tuning()
+
+
+@dataclass(frozen=True)
+class Cooling:
     """How to anneal.
 
     Attributes:
         sweeps: How often each border is crossed.
         heat: The first temperature, in costs of a typical point. At about 1, neighbouring clusters melt.
-        patience: The most work of the auction, as a multiple of the work before it.
+        patience: The most work of the repair, as a multiple of the work before it.
     """
 
     sweeps: int
@@ -41,30 +55,34 @@ class Schedule:
     patience: float = 1.0
 
 
-def sweep_work(problem: Problem) -> int:
+def sweep_work(problem: Scaled) -> int:
     """Roughly the work of one sweep."""
     n, d = problem.points.shape
     return n * (40 + 8 * d)
 
 
 def anneal(
-    problem: Problem, start: Draft, schedule: Schedule, rng: np.random.Generator, clock: Clock
-) -> Draft:
+    problem: Scaled, start: Clustering, cooling: Cooling, rng: np.random.Generator, budget: Budget
+) -> Clustering:
     """The best partition within the limits that one annealing meets, or else the last one."""
-    annealing = _Annealing(problem, start, rng, clock)
-    annealing.cool(schedule)
-    annealing.repair(schedule.patience)
-    annealing.finish(_STRICT_SHARE * schedule.sweeps, _COLD)
+    annealing = _Annealing(problem, start, rng, budget)
+    annealing.cool(cooling)
+    annealing.repair(cooling.patience)
+    annealing.finish(_TUNING.strict_share * cooling.sweeps, _TUNING.cold)
     return annealing.result()
 
 
 def polish(
-    problem: Problem, start: Draft, schedule: Schedule, rng: np.random.Generator, clock: Clock
-) -> Draft:
+    problem: Scaled, start: Clustering, cooling: Cooling, rng: np.random.Generator, budget: Budget
+) -> Clustering:
     """Anneal a partition that is within the limits, and never leave them."""
-    annealing = _Annealing(problem, start, rng, clock)
-    annealing.finish(schedule.sweeps, schedule.heat)
+    annealing = _Annealing(problem, start, rng, budget)
+    annealing.finish(cooling.sweeps, cooling.heat)
     return annealing.result()
+
+
+def between(first: float, last: float, share: float) -> float:
+    return first * (last / first) ** share
 
 
 def _point_cost(part: Partition) -> float:
@@ -77,13 +95,14 @@ def _point_cost(part: Partition) -> float:
 
 
 class _Annealing:
-    def __init__(self, problem: Problem, start: Draft, rng: np.random.Generator, clock: Clock) -> None:
+    def __init__(self, problem: Scaled, start: Clustering, rng: np.random.Generator, budget: Budget) -> None:
         self.part = part = partition_of(problem, start.labels, start.prices, rng)
-        self.borders, self.clock, self.prices = borders_for(part), clock, start.prices
+        self.borders, self.prices = borders_for(part), part.prices.copy()
+        self.budget, self.clock = budget, budget.clock
         (n, d), k = problem.points.shape, len(problem.limits)
-        self.chain = Chain(
+        self.walk = Walk(
             fines=np.zeros(k),
-            reach=_REACH,
+            reach=_TUNING.reach,
             quantiles=EXPONENTIAL_QUANTILES,
             best_cost=math.inf if part.broken else part.cost,
             best_labels=start.labels.copy(),
@@ -91,30 +110,33 @@ class _Annealing:
         # In many dimensions a point's cost varies less from one cluster to the next.
         self.unit = _point_cost(part) * math.sqrt(2 / max(d, 2))
         self.grain = max(math.sqrt(np.square(problem.loads, dtype=float).mean()), 1e-9)
-        self.surveys_per_pause = 1 + PAUSE // (_SWEEPS_PER_SURVEY * sweep_work(problem))
+        self.surveys_per_pause = 1 + PAUSE // (_TUNING.sweeps_per_survey * sweep_work(problem))
         self.pieces = spans(n, 1 + n * k * d // PAUSE)
 
-    def cool(self, schedule: Schedule) -> None:
+    def cool(self, cooling: Cooling) -> None:
         """Stages are left out where the time would not last for all of them."""
-        part, chain = self.part, self.chain
-        stages = max(4, min(_MOST_STAGES, schedule.sweeps // (2 * _SWEEPS_PER_SURVEY)))
-        sweeps = schedule.sweeps / stages
-        chain.fine_rise = math.exp(min(_FINE_GROWTH / schedule.sweeps, 0.2))
-        chain.fine_fall = chain.fine_rise**-_FINE_DECAY
-        first_slack = _FIRST_SLACK * math.sqrt(part.nobody / len(part.upper))
-        began, allowed = perf_counter(), 0.8 * max(self.clock.remaining(), 1e-9)
-        upper = part.upper
+        part, walk = self.part, self.walk
+        stages = max(4, min(_TUNING.most_stages, cooling.sweeps // (2 * _TUNING.sweeps_per_survey)))
+        sweeps = cooling.sweeps / stages
+        walk.fine_rise = math.exp(min(_TUNING.fine_growth / cooling.sweeps, 0.2))
+        walk.fine_fall = walk.fine_rise**-_TUNING.fine_decay
+        first_slack = _TUNING.slack[0] * math.sqrt(part.nobody / len(part.upper))
+        upper, timer, (load_wasted, share_wasted, wasted_until) = (
+            part.upper,
+            Budget(self.clock),
+            _TUNING.waste,
+        )
         room = (sum(upper.tolist()) - int(part.loads.sum())) / len(upper)
-        waste = int(min(_WASTE * self.grain, _WASTED_SHARE * room))
+        waste = int(min(load_wasted * self.grain, share_wasted * room))
         for stage in range(stages):
-            done = min(1.0, max(stage / (stages - 1), (perf_counter() - began) / allowed))
-            temperature = self.unit * schedule.heat * (_COLD / schedule.heat) ** done
-            slack = self.grain * first_slack * (_LAST_SLACK / first_slack) ** done
-            chain.temperature, chain.margin = temperature, _MARGIN * temperature
-            chain.stiffness, chain.least_fine = temperature / slack**2, _LEAST_FINE * temperature / slack
-            chain.price_rise = _FIRST_PRICE_STEP * (_LAST_PRICE_STEP / _FIRST_PRICE_STEP) ** done
-            chain.price_fall = chain.price_rise * _LAST_PRICE_FALL**done
-            part.upper = np.maximum(upper - waste, part.lower) if done < _WASTE_UNTIL else upper
+            done = min(1.0, max(stage / (stages - 1), timer.time_used() / 0.8))
+            temperature = self.unit * between(cooling.heat, _TUNING.cold, done)
+            slack = self.grain * between(first_slack, _TUNING.slack[1], done)
+            walk.temperature, walk.margin = temperature, _TUNING.margin * temperature
+            walk.stiffness, walk.least_fine = temperature / slack**2, _TUNING.least_fine * temperature / slack
+            walk.price_rise = between(*_TUNING.price_step, done)
+            walk.price_fall = walk.price_rise * _TUNING.last_price_fall**done
+            part.upper = np.maximum(upper - waste, part.lower) if done < wasted_until else upper
             if stage % 2 == 0:
                 self._shortlist()
             self._run(sweeps)
@@ -127,30 +149,31 @@ class _Annealing:
         part = self.part
         part.prices[:] = self.prices
         if part.broken:
-            auction, limit = auction_for(part, self.unit), int(part.work * (1 + patience))
+            repair, limit = repair_for(part, self.unit), int(part.work * (1 + patience))
             while part.broken and part.work < limit and not self.clock.expired():
-                bid(part, auction, min(limit, part.work + PAUSE))
+                bid(part, repair, min(limit, part.work + PAUSE))
 
     def finish(self, sweeps: float, heat: float) -> None:
-        part, chain = self.part, self.chain
+        part, walk = self.part, self.walk
         if part.broken:
             return
-        if part.cost < chain.best_cost:
-            chain.best_cost, chain.best_labels[:] = part.cost, part.labels[:-1]
-        chain.strict, chain.stiffness, chain.fines[:] = 1, 0.0, 1.0
-        chain.margin = _MARGIN * self.unit * heat
+        if part.cost < walk.best_cost:
+            walk.best_cost, walk.best_labels[:] = part.cost, part.labels[:-1]
+        walk.strict, walk.stiffness, walk.fines[:] = 1, 0.0, 1.0
+        walk.margin = _TUNING.margin * self.unit * heat
         self._shortlist()
-        for factor in _STRICT_TEMPERATURES:
-            chain.temperature = self.unit * heat * factor
-            self._run(sweeps / len(_STRICT_TEMPERATURES))
+        for factor in _TUNING.strict_temperatures:
+            walk.temperature = self.unit * heat * factor
+            self._run(sweeps / len(_TUNING.strict_temperatures))
 
-    def result(self) -> Draft:
+    def result(self) -> Clustering:
         part = self.part
-        if self.chain.best_cost < math.inf:
-            part.labels[:-1] = self.chain.best_labels
+        if self.walk.best_cost < math.inf:
+            part.labels[:-1] = self.walk.best_labels
         recount(part)
         cost = math.inf if part.broken else part.cost
-        return Draft(part.labels[:-1], self.prices, part.centers, cost, part.work)
+        self.budget.spend(part.work)
+        return Clustering(part.labels[:-1], part.centers, cost, prices=self.prices)
 
     def _shortlist(self) -> None:
         for piece in self.pieces:
@@ -158,8 +181,14 @@ class _Annealing:
                 shortlist(self.part, self.borders, *piece)
 
     def _run(self, sweeps: float) -> None:
-        surveys = max(1, round(sweeps / _SWEEPS_PER_SURVEY))
+        surveys = max(1, round(sweeps / _TUNING.sweeps_per_survey))
         # The clock never runs backwards, so a shortlist that it cut short is never read.
         while surveys > 0 and not self.clock.expired():
-            run(self.part, self.borders, self.chain, min(surveys, self.surveys_per_pause), _SWEEPS_PER_SURVEY)
+            run(
+                self.part,
+                self.borders,
+                self.walk,
+                min(surveys, self.surveys_per_pause),
+                _TUNING.sweeps_per_survey,
+            )
             surveys -= self.surveys_per_pause

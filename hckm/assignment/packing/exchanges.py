@@ -10,7 +10,7 @@ from ..._compiled.jit import inner, kernel
 from ..._compiled.state import Floats, FloatTable, Ints, State
 from ...geometry.kernels import distance
 from ...typing import FloatArray, IntArray
-from .scaled import Problem
+from .scaled import Scaled
 
 _LEAST_MASS = 1e-12  # of what a cluster had: below it, what is left is rounding
 
@@ -40,7 +40,7 @@ class Partition(State):
 
 
 def partition_of(
-    problem: Problem, labels: IntArray, prices: FloatArray, rng: np.random.Generator
+    problem: Scaled, labels: IntArray, prices: FloatArray | None, rng: np.random.Generator
 ) -> Partition:
     (n, d), k = problem.points.shape, len(problem.limits)
     part = Partition(
@@ -54,7 +54,7 @@ def partition_of(
         lower=problem.limits.lower,
         upper=problem.limits.upper,
         centers=np.zeros((k, d)) if problem.centers is None else problem.centers,
-        prices=prices.copy(),
+        prices=np.zeros(k) if prices is None else prices.copy(),
         count=np.zeros(k, np.int64),
         mass=np.zeros(k),
         load=np.zeros(k, np.int64),

@@ -6,45 +6,76 @@ from itertools import count
 
 import numpy as np
 
+from ...budget import Budget
 from ...clock import Clock
 from ...errors import InfeasibleInstance, NoSolutionFound
+from ...model.clustering import Clustering
+from ...model.instance import Instance
 from ...model.loads import fewest_bins
-from .annealing import Schedule, anneal, polish, sweep_work
-from .backtracking import branch
-from .scaled import Draft, Problem
+from ...typing import FloatArray
+from ..protocol import Assigner, Assignment
+from .annealing import Cooling, anneal, polish, sweep_work
+from .backtracking import backtrack
+from .fractional import relax, rounded
+from .scaled import Scaled
 
 _ROUNDS = 4  # without a time limit
 _ANNEALING_WORK, _BRANCHING_WORK = 2e7, 5e6  # of the first round
 
 
-def pack(problem: Problem, start: Draft, schedule: Schedule, rng: np.random.Generator, clock: Clock) -> Draft:
+def first_partition(instance: Instance, centers: FloatArray, rng: np.random.Generator) -> Assignment:
+    """Step 11: a good assignment within the limits. Its prices are in the units of :class:`Scaled`."""
+    problem = Scaled.of(instance, centers)
+    instance.clock.note(problem.engine)
+    found = pack(problem, rounded(problem, centers / problem.length), rng, instance.clock)
+    assert found.prices is not None
+    return Assignment(found.labels, instance.objective.cost(found.labels, centers), found.prices)
+
+
+def packer(problem: Scaled, rng: np.random.Generator, clock: Clock) -> Assigner:
+    """For Lloyd's steps. It gives up where one short annealing does not mend the rounding."""
+
+    def assign(centers: FloatArray, prices: FloatArray | None) -> Assignment | None:
+        fixed, relaxed = replace(problem, centers=centers), relax(problem, centers, prices)
+        found = fixed.clustering(relaxed.labels, relaxed.prices)
+        if found.cost == math.inf:
+            found = anneal(fixed, found, Cooling(128, 0.1), rng, Budget(clock))
+        return Assignment(found.labels, found.cost, relaxed.prices) if found.cost < math.inf else None
+
+    return assign
+
+
+def pack(problem: Scaled, start: Clustering, rng: np.random.Generator, clock: Clock) -> Clustering:
     """Anneal, and failing that take turns between exhaustive search and ever longer annealing.
 
     The first rounds ignore the clock. With a time limit, further rounds use it up.
     """
+    if start.cost < math.inf:
+        return start
     (n, _), k = problem.points.shape, len(problem.limits)
     if (needed := fewest_bins(problem.loads, int(problem.limits.upper.max()))) > k:
         text = "the large demands do not fit together, and need at least {count} clusters, not {k}. "
         raise InfeasibleInstance.because(text + "Raise {n_clusters} or {size_max}.", count=needed, k=k)
-    unhurried, draft = Clock(), start
+    unhurried, draft, cooling = Clock(), start, Cooling(sweeps=48, heat=0.2, patience=4.0)
     for attempt in count():
         if attempt >= _ROUNDS and (clock.time_limit == math.inf or clock.expired()):
             break
         watch, effort = unhurried if attempt < _ROUNDS else clock, 3 ** min(attempt, 12)
-        if (draft := anneal(problem, draft, schedule, rng, watch)).feasible:
+        if (draft := anneal(problem, draft, cooling, rng, Budget(watch))).cost < math.inf:
             return draft
-        labels, complete = branch(problem, draft, effort * _BRANCHING_WORK + 20 * n * k, rng, watch)
+        labels, complete = backtrack(
+            problem, draft, rng, Budget(watch, effort * _BRANCHING_WORK + 20 * n * k)
+        )
         if labels is not None:
-            return polish(
-                problem, replace(start, labels=labels), Schedule(schedule.sweeps, 1.0), rng, unhurried
-            )
+            found = replace(start, labels=labels)
+            return polish(problem, found, Cooling(cooling.sweeps, 1.0), rng, Budget(unhurried))
         if complete:
             text = "a search of all the ways to put the {n} {points} into {k} clusters found none within the "
             text += "limits. " + _remedy(problem).replace("raise", "Raise") + "."
             raise InfeasibleInstance.because(text, n=n, k=k)
         # Far above the melting point the cost no longer stands in the way of a packing.
         sweeps = max(64, int(effort * _ANNEALING_WORK / sweep_work(problem)))
-        schedule, draft = Schedule(sweeps, 3.0 * effort, 3.0), replace(draft, prices=start.prices)
+        cooling, draft = Cooling(sweeps, 3.0 * effort, 3.0), replace(draft, prices=start.prices)
     text = "no way to fit the demands into the {k} clusters was found, but none is ruled out. They would be "
     text += (
         "{percent}% full. To look for longer, set or raise {time_limit}. Otherwise " + _remedy(problem) + "."
@@ -53,7 +84,7 @@ def pack(problem: Problem, start: Draft, schedule: Schedule, rng: np.random.Gene
     raise NoSolutionFound.because(text, k=k, percent=percent)
 
 
-def _remedy(problem: Problem) -> str:
+def _remedy(problem: Scaled) -> str:
     if problem.limits.lower.any():
         return "raise {size_max}, lower {size_min} or change {n_clusters}"
     return "raise {size_max} or {n_clusters}"

@@ -1,4 +1,4 @@
-"""Brings a partition within its limits by an auction.
+"""Brings a partition within its limits by fines that rise.
 
 Each cluster has a fine for a unit above its limits, and one for a unit below. A cluster that breaks a limit
 raises its fine by an increment, and makes the exchange that then pays best, if any does. The breach thus
@@ -17,7 +17,7 @@ _HIGHEST_FINE = 1e60
 _END = -1
 
 
-class Auction(State):
+class Repair(State):
     above: Floats
     below: Floats
     increment: float
@@ -42,11 +42,11 @@ class Auction(State):
     partner: int
 
 
-def auction_for(part: Partition, point_cost: float) -> Auction:
+def repair_for(part: Partition, point_cost: float) -> Repair:
     n, k = part.nobody, len(part.upper)
     mean_load = max(float(part.loads.sum()) / n, 1e-9)
     increment = 0.4 * point_cost / mean_load
-    auction = Auction(
+    repair = Repair(
         above=np.maximum(part.prices, increment),
         below=np.maximum(-part.prices, increment),
         increment=increment,
@@ -60,109 +60,109 @@ def auction_for(part: Partition, point_cost: float) -> Auction:
         offers=np.empty((2, _OFFERS + 1), np.int64),
         offer_keys=np.empty((2, _OFFERS)),
     )
-    _link_all(part, auction)
-    return auction
+    _link_all(part, repair)
+    return repair
 
 
 @inner
-def _link(auction: Auction, i: int, a: int) -> None:
-    auction.before[i], auction.after[i] = _END, auction.head[a]
-    if auction.head[a] != _END:
-        auction.before[auction.head[a]] = i
-    auction.head[a] = i
+def _link(repair: Repair, i: int, a: int) -> None:
+    repair.before[i], repair.after[i] = _END, repair.head[a]
+    if repair.head[a] != _END:
+        repair.before[repair.head[a]] = i
+    repair.head[a] = i
 
 
 @kernel
-def _link_all(part: Partition, auction: Auction) -> None:
+def _link_all(part: Partition, repair: Repair) -> None:
     for i in range(part.nobody):
         if part.loads[i] > 0:
-            _link(auction, i, part.labels[i])
+            _link(repair, i, part.labels[i])
 
 
 @inner
-def _relink(auction: Auction, i: int, a: int, b: int) -> None:
-    before, after = auction.before[i], auction.after[i]
+def _relink(repair: Repair, i: int, a: int, b: int) -> None:
+    before, after = repair.before[i], repair.after[i]
     if before == _END:
-        auction.head[a] = after
+        repair.head[a] = after
     else:
-        auction.after[before] = after
+        repair.after[before] = after
     if after != _END:
-        auction.before[after] = before
-    _link(auction, i, b)
+        repair.before[after] = before
+    _link(repair, i, b)
 
 
 @inner
-def _offer(part: Partition, auction: Auction, side: int, a: int, b: int) -> int:
+def _offer(part: Partition, repair: Repair, side: int, a: int, b: int) -> int:
     """List the points of ``a`` that lie best for ``b``. The choice is blurred as the increment grows."""
-    count, i, blur = 0, auction.head[a], auction.increment * auction.mean_load / 2**48
+    count, i, blur = 0, repair.head[a], repair.increment * repair.mean_load / 2**48
     while i != _END:
         gap = distance(part.points, i, part.centers, b) - distance(part.points, i, part.centers, a)
         key = part.masses[i] * gap + blur * random_bits(part)
-        count = keep_least(auction.offer_keys[side], auction.offers[side], count, key, i)
-        i = auction.after[i]
-    auction.offers[side, count] = part.nobody
+        count = keep_least(repair.offer_keys[side], repair.offers[side], count, key, i)
+        i = repair.after[i]
+    repair.offers[side, count] = part.nobody
     part.work += part.count[a] * (20 + part.points.shape[1])
     return count + 1
 
 
 @inner
-def _fine(part: Partition, auction: Auction, a: int, load: int) -> float:
-    return (auction.above[a] if load > part.upper[a] else auction.below[a]) * breach(part, a, load)
+def _fine(part: Partition, repair: Repair, a: int, load: int) -> float:
+    return (repair.above[a] if load > part.upper[a] else repair.below[a]) * breach(part, a, load)
 
 
 @inner
-def _haggle(part: Partition, auction: Auction, a: int, b: int) -> None:
+def _haggle(part: Partition, repair: Repair, a: int, b: int) -> None:
     """Note the best exchange with ``b`` that moves the load of ``a`` towards its limits."""
-    ours, theirs = _offer(part, auction, 0, a, b), _offer(part, auction, 1, b, a)
+    ours, theirs = _offer(part, repair, 0, a, b), _offer(part, repair, 1, b, a)
     sign = 1 if part.load[a] > part.upper[a] else -1
-    paid = _fine(part, auction, a, part.load[a]) + _fine(part, auction, b, part.load[b])
-    for i in auction.offers[0, :ours]:
-        for j in auction.offers[1, :theirs]:
+    paid = _fine(part, repair, a, part.load[a]) + _fine(part, repair, b, part.load[b])
+    for i in repair.offers[0, :ours]:
+        for j in repair.offers[1, :theirs]:
             moved = part.loads[i] - part.loads[j]
             emptied = a if j == part.nobody else b
             if sign * moved <= 0 or (max(i, j) == part.nobody and part.count[emptied] <= part.fewest):
                 continue
-            fined = _fine(part, auction, a, part.load[a] - moved) + _fine(
-                part, auction, b, part.load[b] + moved
+            fined = _fine(part, repair, a, part.load[a] - moved) + _fine(
+                part, repair, b, part.load[b] + moved
             )
             gain = paid - fined - cost_change(part, i, a, j, b)
-            if gain > auction.gain:
-                auction.gain, auction.leaving, auction.coming, auction.partner = gain, i, j, b
+            if gain > repair.gain:
+                repair.gain, repair.leaving, repair.coming, repair.partner = gain, i, j, b
     part.work += ours * theirs * (6 + part.points.shape[1])
 
 
 @inner
-def _settle(part: Partition, auction: Auction, a: int) -> None:
+def _settle(part: Partition, repair: Repair, a: int) -> None:
     """Make the best exchange with the nearest clusters, or with a few random ones."""
     k, count = len(part.upper), 0
     for b in range(k):
         if b != a:
             gap = distance(part.centers, a, part.centers, b)
-            count = keep_least(auction.partner_keys, auction.partners, count, gap, b)
+            count = keep_least(repair.partner_keys, repair.partners, count, gap, b)
     for _ in range(min(_FAR, k - 1 - count)):
-        auction.partners[count] = (a + 1 + random_bits(part) % (k - 1)) % k
+        repair.partners[count] = (a + 1 + random_bits(part) % (k - 1)) % k
         count += 1
-    fines = auction.above if part.load[a] > part.upper[a] else auction.below
-    fines[a] += auction.increment
-    auction.increment = min(auction.increment * auction.growth, _HIGHEST_FINE)
-    auction.gain = 0.0
-    for b in auction.partners[:count]:
-        _haggle(part, auction, a, b)
+    fines = repair.above if part.load[a] > part.upper[a] else repair.below
+    fines[a] += repair.increment
+    repair.increment = min(repair.increment * repair.growth, _HIGHEST_FINE)
+    repair.gain = 0.0
+    for b in repair.partners[:count]:
+        _haggle(part, repair, a, b)
     part.work += 100 + k * (3 + part.points.shape[1])
-    if auction.gain == 0:
+    if repair.gain == 0:
         return
-    i, j, b = auction.leaving, auction.coming, auction.partner
+    i, j, b = repair.leaving, repair.coming, repair.partner
     exchange(part, i, a, j, b, cost_change(part, i, a, j, b))
     if i != part.nobody:
-        _relink(auction, i, a, b)
+        _relink(repair, i, a, b)
     if j != part.nobody:
-        _relink(auction, j, b, a)
+        _relink(repair, j, b, a)
 
 
 @kernel
-def bid(part: Partition, auction: Auction, work_limit: int) -> None:
+def bid(part: Partition, repair: Repair, work_limit: int) -> None:
     """Go on until every cluster is within its limits, or the work reaches its limit."""
     while part.broken > 0 and part.work < work_limit:
-        auction.turn = (auction.turn + 1) % len(part.upper)
-        if breach(part, auction.turn, part.load[auction.turn]) > 0:
-            _settle(part, auction, auction.turn)
+        repair.turn = (repair.turn + 1) % len(part.upper)
+        if breach(part, repair.turn, part.load[repair.turn]) > 0:
+            _settle(part, repair, repair.turn)

@@ -1,26 +1,26 @@
 """An instance, or some of its clusters, in the form that the kernels take."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from ...checks import require_memory
-from ...geometry.centroids import centroids, cost_at
+from ...model.clustering import Clustering
 from ...model.instance import Instance
 from ...model.limits import Limits
 from ...model.loads import Loads
+from ...model.objective import Objective
 from ...typing import FloatArray, IntArray
-
-PAUSE = 20_000_000
-"""The work between two returns to Python, which hears Ctrl-C and looks at the clock."""
 
 _WEIGHTLESS = 1e-9  # of the least positive weight
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Scaled:
     """Coordinates and masses are scaled to about 1, so that no product of them leaves the range of floats.
+
+    A :class:`Clustering` of it is in the same units, and its prices are for a unit of load.
 
     Attributes:
         masses: All positive. A point of no weight has a trace of it, and so joins a cluster near it.
@@ -41,8 +41,8 @@ class Problem:
     @classmethod
     def of(
         cls, instance: Instance, centers: FloatArray | None = None, *, allow_empty: bool = False
-    ) -> "Problem":
-        points, weights = instance.points, instance.sample_weight
+    ) -> "Scaled":
+        points, weights = instance.in_float64().points, instance.sample_weight
         (n, d), k = points.shape, instance.n_clusters
         work = f"With demands or weights, an instance with {n:,} points and {k:,} clusters"
         require_memory(n * (300 + 24 * d) + 24 * k * k, work, "Cluster parts of the data one by one.")
@@ -62,40 +62,28 @@ class Problem:
     def cost_unit(self) -> float:
         return self.length**2 * self.weight
 
-    def part(self, rows: IntArray, clusters: IntArray) -> "Problem":
+    @property
+    def engine(self) -> str:
+        """For the plan. Where every load is 1 no point is split, and nothing needs packing."""
+        return "dense flow with weights" if (self.loads == 1).all() else "fractional flow and packing"
+
+    @property
+    def objective(self) -> Objective:
+        return Objective(self.points, self.masses)
+
+    def part(self, rows: IntArray, clusters: IntArray) -> "Scaled":
         """The problem of sharing some points out among some clusters."""
-        limits = Limits(self.limits.lower[clusters], self.limits.upper[clusters])
+        limits = self.limits.take(clusters)
         centers = None if self.centers is None else self.centers[clusters]
-        return Problem(
+        return Scaled(
             self.points[rows], self.masses[rows], self.loads[rows], limits, centers, self.allow_empty
         )
 
-
-@dataclass(frozen=True, eq=False)
-class Draft:
-    """A partition of a :class:`Problem`, in its units.
-
-    Attributes:
-        prices: What a unit of load should pay in each cluster.
-        cost: Infinite unless the partition is known to be within the limits.
-        work: What it took to find, in about nanoseconds.
-    """
-
-    labels: IntArray = field(repr=False)
-    prices: FloatArray = field(repr=False)
-    centers: FloatArray = field(repr=False)
-    cost: float = math.inf
-    work: int = 0
-
-    @classmethod
-    def of(cls, problem: Problem, labels: IntArray, prices: FloatArray) -> "Draft":
-        k, centers = len(problem.limits), problem.centers
-        if centers is None:
-            centers = centroids(problem.points, labels, k, problem.masses)
-        if not Loads(problem.loads, problem.limits).admit(labels):
-            return cls(labels, prices, centers)
-        return cls(labels, prices, centers, cost_at(problem.points, labels, centers, problem.masses))
-
-    @property
-    def feasible(self) -> bool:
-        return self.cost < math.inf
+    def clustering(self, labels: IntArray, prices: FloatArray | None) -> Clustering:
+        """Its cost is infinite unless the labels are within the limits."""
+        centers = (
+            self.objective.best_centers(labels, len(self.limits)) if self.centers is None else self.centers
+        )
+        feasible = Loads(self.loads, self.limits).admit(labels)
+        cost = self.objective.cost(labels, centers) if feasible else math.inf
+        return Clustering(labels, centers, cost, prices=prices)

@@ -1,4 +1,4 @@
-"""The Markov chain of the annealing: random exchanges along the borders, under soft limits.
+"""The random walk of the annealing: exchanges along the borders, under soft limits.
 
 The energy is an augmented Lagrangian. A cluster with the price λ and the load x pays ρ/2 times the squared
 distance from x + λ/ρ to its limits, and a fine for each unit by which x itself breaks them. Prices follow the
@@ -16,7 +16,7 @@ _DRAW_BITS = 10
 EXPONENTIAL_QUANTILES = -np.log((np.arange(2**_DRAW_BITS) + 0.5) / 2**_DRAW_BITS)
 
 
-class Chain(State):
+class Walk(State):
     temperature: float
     stiffness: float
     price_rise: float
@@ -41,27 +41,25 @@ def _pressure(part: Partition, a: int, load: int, shift: float) -> float:
 
 
 @inner
-def _penalty(part: Partition, chain: Chain, a: int, load: int, shift: float) -> float:
-    return 0.5 * chain.stiffness * _pressure(part, a, load, shift) ** 2 + chain.fines[a] * breach(
-        part, a, load
-    )
+def _penalty(part: Partition, walk: Walk, a: int, load: int, shift: float) -> float:
+    return 0.5 * walk.stiffness * _pressure(part, a, load, shift) ** 2 + walk.fines[a] * breach(part, a, load)
 
 
 @inner
-def _save(part: Partition, chain: Chain) -> None:
-    if chain.unsaved:
+def _save(part: Partition, walk: Walk) -> None:
+    if walk.unsaved:
         for i in range(part.nobody):
-            chain.best_labels[i] = part.labels[i]
-        chain.unsaved = 0
+            walk.best_labels[i] = part.labels[i]
+        walk.unsaved = 0
         part.work += part.nobody // 2
 
 
 @inner
-def _cross(part: Partition, chain: Chain, members: Ints, a: int, b: int) -> None:
+def _cross(part: Partition, walk: Walk, members: Ints, a: int, b: int) -> None:
     """Offer each point of a border a swap with a random other, or a move if that one is on the same side."""
-    softness = 0.0 if chain.strict else 1 / chain.stiffness
+    softness = 0.0 if walk.strict else 1 / walk.stiffness
     shift_a, shift_b = part.prices[a] * softness, part.prices[b] * softness
-    paid = _penalty(part, chain, a, part.load[a], shift_a) + _penalty(part, chain, b, part.load[b], shift_b)
+    paid = _penalty(part, walk, a, part.load[a], shift_a) + _penalty(part, walk, b, part.load[b], shift_b)
     small, nobody = part.nobody < 2000, part.nobody
     for i in members:
         side = part.labels[np.uint64(i)]
@@ -75,45 +73,45 @@ def _cross(part: Partition, chain: Chain, members: Ints, a: int, b: int) -> None
         i, j = (i, j) if side == a else (j, i)
         moved = part.loads[np.uint64(i)] - part.loads[np.uint64(j)]
         load_a, load_b = part.load[a] - moved, part.load[b] + moved
-        due = _penalty(part, chain, a, load_a, shift_a) + _penalty(part, chain, b, load_b, shift_b)
-        if chain.strict and due > 0:
+        due = _penalty(part, walk, a, load_a, shift_a) + _penalty(part, walk, b, load_b, shift_b)
+        if walk.strict and due > 0:
             continue
         change = cost_change(part, i, a, j, b)
-        if change + (due - paid) < chain.temperature * chain.quantiles[bits & (2**_DRAW_BITS - 1)]:
-            if chain.unsaved and (change > 0 or not chain.strict):
-                _save(part, chain)
+        if change + (due - paid) < walk.temperature * walk.quantiles[bits & (2**_DRAW_BITS - 1)]:
+            if walk.unsaved and (change > 0 or not walk.strict):
+                _save(part, walk)
             exchange(part, i, a, j, b, change)
             paid = due
-            if small and part.broken == 0 and part.cost < chain.best_cost:
-                chain.best_cost, chain.unsaved = part.cost, 1
+            if small and part.broken == 0 and part.cost < walk.best_cost:
+                walk.best_cost, walk.unsaved = part.cost, 1
 
 
 @inner
-def _adapt(part: Partition, chain: Chain) -> None:
+def _adapt(part: Partition, walk: Walk) -> None:
     for a in range(len(part.upper)):
         load, price = part.load[a], part.prices[a]
-        target = chain.stiffness * _pressure(part, a, load, price / chain.stiffness)
-        part.prices[a] += (chain.price_rise if abs(target) > abs(price) else chain.price_fall) * (
+        target = walk.stiffness * _pressure(part, a, load, price / walk.stiffness)
+        part.prices[a] += (walk.price_rise if abs(target) > abs(price) else walk.price_fall) * (
             target - price
         )
-        factor = chain.fine_rise if breach(part, a, load) > 0 else chain.fine_fall
-        chain.fines[a] = min(max(chain.fines[a] * factor, chain.least_fine), 1e9 * chain.least_fine)
+        factor = walk.fine_rise if breach(part, a, load) > 0 else walk.fine_fall
+        walk.fines[a] = min(max(walk.fines[a] * factor, walk.least_fine), 1e9 * walk.least_fine)
 
 
 @kernel
-def run(part: Partition, borders: Borders, chain: Chain, surveys: int, sweeps: int) -> None:
+def run(part: Partition, borders: Borders, walk: Walk, surveys: int, sweeps: int) -> None:
     """Survey the borders ``surveys`` times, and sweep them ``sweeps`` times after each."""
     for _ in range(surveys):
         recount(part)
-        survey(part, borders, chain.margin, chain.reach)
+        survey(part, borders, walk.margin, walk.reach)
         for _ in range(sweeps):
             for border in range(borders.count):
                 members = borders.members[borders.start[border] : borders.start[border + 1]]
-                _cross(part, chain, members, borders.ends[border, 0], borders.ends[border, 1])
+                _cross(part, walk, members, borders.ends[border, 0], borders.ends[border, 1])
             part.work += borders.start[borders.count] * (16 + 3 * part.points.shape[1]) + 20 * borders.count
-            if not chain.strict:
-                _adapt(part, chain)
-            if part.broken == 0 and part.cost < chain.best_cost:
-                chain.best_cost, chain.unsaved = part.cost, 1
-                _save(part, chain)
-    _save(part, chain)
+            if not walk.strict:
+                _adapt(part, walk)
+            if part.broken == 0 and part.cost < walk.best_cost:
+                walk.best_cost, walk.unsaved = part.cost, 1
+                _save(part, walk)
+    _save(part, walk)

@@ -1,1 +1,1 @@
-"""The exact assignment for many centres or many dimensions, on a few arcs for each point."""
+"""The flow for many centres, on a few arcs for each point. Its indexes know only squared distances."""

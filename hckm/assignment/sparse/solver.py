@@ -3,21 +3,20 @@
 Arcs are only ever added, so this ends, and the last check proves the result optimal among all n·k arcs.
 """
 
-from dataclasses import dataclass
 from math import inf
 
 import numpy as np
 
+from ...budget import PAUSE
 from ...clock import Clock
 from ...geometry.distances import frozen, paired
 from ...geometry.duplicates import Merged
 from ...geometry.index import MOST_FOR_A_TREE, CenterIndex
-from ...geometry.principal_axis import even_sizes
 from ...geometry.shortlists import Shortlists
 from ...geometry.tree import Tree
 from ...model.limits import Limits
 from ...typing import FloatArray, IntArray
-from ..dense.solver import PAUSE
+from ..protocol import Assignment
 from .auction import auction_prices
 from .graph import Arcs, begin, extend, levels, link, new_arcs, new_nodes
 from .paths import admit, repair
@@ -28,19 +27,11 @@ _ARCS = 6  # that a point is offered at a time
 _LARGE_CLUSTER, _MOST_BALANCINGS = 32, 8
 
 
-@dataclass(frozen=True, eq=False)
-class Flow:
-    """An optimal assignment: the cluster of each original row, its cost, and the prices that prove it."""
-
-    labels: IntArray
-    cost: float
-    prices: FloatArray
-
-
 def solve_sparse(
-    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray, clock: Clock | None = None
-) -> Flow | None:
-    """The optimal assignment from any prices, or None if the clock runs out first."""
+    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray | None, clock: Clock | None = None
+) -> Assignment | None:
+    """The optimal assignment from any prices or none, or None if the clock runs out first."""
+    prices = np.zeros(len(centers)) if prices is None else prices
     loads = np.ones(len(data.points), np.int64) if data.loads is None else np.array(data.loads, np.int64)
     limits = limits.fixed_if_tight(loads.sum())
     if centers.shape[1] > MOST_FOR_A_TREE:
@@ -58,7 +49,7 @@ def solve_sparse(
     if flow is None:
         return None
     labels = flow.labels[places] if data.inverse is None else flow.labels
-    return Flow(order[labels], flow.cost, flow.prices[order.argsort()])
+    return Assignment(order[labels], flow.cost, flow.prices[order.argsort()])
 
 
 def _by_paths(
@@ -69,7 +60,7 @@ def _by_paths(
     prices: FloatArray,
     clock: Clock | None,
     most_work: float,
-) -> Flow | None:
+) -> Assignment | None:
     points, n, k = data.points, len(data.points), len(limits)
     index, length = CenterIndex(centers), min(_ARCS, k)
     lists, listed_at = index.cheapest(points, length, prices), prices
@@ -127,8 +118,7 @@ def _feasible_arcs(
     """
     total, limits = int(loads.sum()), limits.take(order)
     places = order.argsort()[wanted]
-    sizes = np.bincount(places, loads, len(order)).astype(np.int64).clip(limits.lower, limits.upper)
-    sizes = even_sizes(total, *((sizes, limits.upper) if sizes.sum() < total else (limits.lower, sizes)))
+    sizes = limits.nearest_sizes(np.bincount(places, loads, len(order)).astype(np.int64), total)
     line = places.argsort(kind="stable")
     point_ends, cluster_ends = loads[line].cumsum(), sizes.cumsum()
     ends = np.union1d(point_ends, cluster_ends[cluster_ends > 0])
@@ -137,10 +127,10 @@ def _feasible_arcs(
     return rows[by_point], clusters[by_point]
 
 
-def _flow(data: Merged, arcs: Arcs, prices: FloatArray) -> Flow:
+def _flow(data: Merged, arcs: Arcs, prices: FloatArray) -> Assignment:
     used = np.flatnonzero(arcs.load[: arcs.first[-1]])
     labels = arcs.cluster[used].astype(np.int64)
     if data.inverse is not None:
         by_point, labels = labels.repeat(arcs.load[used]), np.empty(data.n_rows, np.int64)
         labels[data.inverse.argsort(kind="stable")] = by_point
-    return Flow(labels, float((arcs.load[used] * arcs.distance[used]).sum()), prices)
+    return Assignment(labels, float((arcs.load[used] * arcs.distance[used]).sum()), prices)

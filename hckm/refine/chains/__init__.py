@@ -1,1 +1,1 @@
-"""The refinement of many or small clusters, where a point that moves shifts its centroids far."""
+"""The search for many or small clusters. Its kernels use the algebra of centroids inline."""

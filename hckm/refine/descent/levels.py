@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...assignment.dense.solver import Solver
-from ...assignment.samples import nested_samples, sample_solver
+from ...assignment.samples import nested_samples, sample
 from ...model.instance import Instance
+from ...plan import least_sample
 from ..protocol import Clustering
 from .solver import Descent, LloydSolver
 
-_FEWEST_PER_CLUSTER, _FEWEST_POINTS = 100, 2000
 # Without a given tolerance, a small instance runs to a fixed point. Others stop at the fine gain where a pass
 # over the points is cheap, in multiply-adds, and else at the coarse one.
 MOST_SMALL_POINTS, _CHEAP_PASS, _FINE, _COARSE = 3000, 2e8, 4e-5, 1e-4
@@ -28,15 +28,15 @@ class SampleLevels:
     ) -> None:
         self.instance, self.max_steps = instance, max_steps
         self._tolerance, self._exchanges = tolerance, exchanges
-        smallest = max(_FEWEST_POINTS, _FEWEST_PER_CLUSTER * instance.n_clusters)
-        self._rows = nested_samples(instance.n_points, smallest, rng)
+        self._rows = nested_samples(instance.n_points, least_sample(instance), rng)
         self.top = len(self._rows)
+        instance.clock.note("dense flow, on samples first" if self.top else "dense flow")
 
     def solver_at(self, level: int) -> LloydSolver:
         data, limits = self.instance.merged, self.instance.limits
         if level == self.top:
             return LloydSolver(Solver(data, limits), self.instance.clock, exchanges=self._exchanges)
-        solver = sample_solver(data, limits, self._rows[level], allow_empty=False)
+        solver = Solver(*sample(data, limits, self._rows[level], allow_empty=False))
         return LloydSolver(solver, self.instance.clock, exchanges=False)
 
     def tolerance(self, lloyd: LloydSolver) -> float:
@@ -69,8 +69,7 @@ class SampleLevels:
             descent = self.descend_from(resume(start), self.top)
         if descent.labels is None:
             return start
-        points, k = self.instance.vectors, self.instance.n_clusters
-        result = Clustering.from_labels(points, descent.labels, k, descent.steps, descent.prices)
+        result = self.instance.clustering(descent.labels, descent.steps, descent.prices)
         return result if result.cost <= start.cost else start
 
 

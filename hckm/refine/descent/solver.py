@@ -7,7 +7,8 @@ import numpy as np
 
 from ..._compiled.threads import run_each, spans
 from ...assignment.dense.network import make_room
-from ...assignment.dense.solver import PAUSE, Solver
+from ...assignment.dense.solver import Solver
+from ...budget import PAUSE
 from ...clock import Clock
 from ...typing import FloatArray, IntArray
 from .steps import GOING, LloydState, add_up, recenter, run

@@ -1,1 +1,1 @@
-"""The search by Metropolis's annealing, which takes demands and weights."""
+"""The search that takes demands and weights. It runs on the annealing of ``assignment/packing/``."""

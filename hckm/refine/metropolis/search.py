@@ -1,137 +1,117 @@
-"""Lloyd's steps, and the search: annealing of the whole, and then trials on a few clusters at a time."""
+"""Annealing of the whole, and then trials on a few clusters at a time."""
 
-import math
 from dataclasses import replace
+from functools import partial
+from math import inf
 
 import numpy as np
 
-from ...assignment.packing.annealing import Schedule, anneal, sweep_work
-from ...assignment.packing.backtracking import branch
-from ...assignment.packing.scaled import Draft, Problem
+from ...assignment.packing.annealing import Cooling, anneal, sweep_work
+from ...assignment.packing.backtracking import backtrack
+from ...assignment.packing.fractional import relax
+from ...assignment.packing.scaled import Scaled
+from ...budget import Budget
 from ...clock import Clock
-from ...geometry.centroids import cost_at
-from ...stand_ins import flow_draft
+from ...model.clustering import Clustering
+from ..alternation import lloyd_steps
+from ..lloyd import Lloyd
 from .trials import trial
-
-_LEAST_WORK, _WORK_PER_PAIR, _MOST_WORK = 1.1e7, 1e4, 1.2e9  # of the default refinement
-_FEWEST_SWEEPS, _MOST_SWEEPS, _WHOLE_SHARE = 48, 700, 0.15  # of the annealing of the whole
-_HEAT, _PATIENCE, _MOST_PASSES = 1.0, 2.0, 4
-_RELAXED_STEPS, _RELAXED_TOL = 20, 2e-3
-_SCRAMBLED = 1.5  # A packing that costs this many times its relaxation has given up on the distances.
-_MOST_POINTS_TO_BRANCH, _MOST_BRANCHING_WORK = 40, 5e9
-_WORK_PER_SECOND, _WORK_PER_TRIAL = 5e8, 2e7
-_TOLERANCE = 0.02  # what a trial may lose, in costs of a cluster
-_STALLED, _LEAST_GAIN = 4, 1e-3  # so many trials a cluster without this gain lead to a fresh start
-_LAST_START = 0.85  # of the search. After it, only the best partition is worked on.
+from .tuning import TUNING
 
 
-def short_work(problem: Problem) -> float:
-    """The work of the default refinement, which grows like that without demands."""
-    return min(_LEAST_WORK + _WORK_PER_PAIR * len(problem.points) * len(problem.limits), _MOST_WORK)
+def short_work(problem: Scaled) -> float:
+    least, most = TUNING.short_work
+    return min(least + TUNING.work_per_pair * len(problem.points) * len(problem.limits), most)
 
 
 def search(
-    problem: Problem,
-    start: Draft,
-    rng: np.random.Generator,
-    clock: Clock,
-    work: float = math.inf,
-    trials: float = math.inf,
-) -> Draft:
-    """Improve a feasible ``start`` until it is proved optimal, or the work, trials or time run out."""
-    if start.cost == 0 or len(problem.limits) == 1:
+    problem: Scaled, start: Clustering, rng: np.random.Generator, budget: Budget, lloyd: Lloyd
+) -> Clustering:
+    """Improve a feasible ``start`` until it is proved optimal, or the budget runs out."""
+    k, clock = len(problem.limits), budget.clock
+    if start.cost == 0 or k == 1:
         return start
-    by_clock = work == trials == math.inf
-    allowed = clock.remaining() * _WORK_PER_SECOND if by_clock else min(work, trials * _WORK_PER_TRIAL)
-    best = _anneal_whole(problem, replace(start, work=0), _WHOLE_SHARE * allowed, rng, clock)
-    if len(problem.points) <= _MOST_POINTS_TO_BRANCH:
-        labels, complete = branch(problem, best, min(allowed / 4, _MOST_BRANCHING_WORK), rng, clock)
+    counted = min(budget.most_work, budget.most_trials * TUNING.work_per_trial)
+    allowed = budget.seconds * TUNING.work_per_second if budget.by_clock else counted
+    relaxed = _relaxed(problem, start, lloyd, clock)
+    best = _anneal_whole(problem, start, relaxed, _sweeps(problem, allowed), rng, budget)
+    if len(problem.points) <= TUNING.most_points_to_backtrack:
+        labels, complete = backtrack(
+            problem, best, rng, Budget(clock, min(allowed / 4, TUNING.most_backtracking_work))
+        )
         if labels is not None:
-            best = _better(best, Draft.of(problem, labels, best.prices))
+            best = _better(best, problem.clustering(labels, best.prices))
         if complete:
-            return best
-    k, current, done, progress, seconds = len(problem.limits), best, 0, 0.0, clock.remaining()
-    mark, marked = best.cost, 0
-    while progress < 1 and best.cost > 0 and not clock.expired():
-        tolerance = _TOLERANCE * best.cost / k * rng.exponential()
-        if progress >= _LAST_START:
-            current, tolerance = replace(best, work=current.work), 0.0
-        elif done - marked >= _STALLED * k + 20:
-            current = _afresh(problem, current, rng, clock)
-            mark, marked = current.cost, done
-        current, done = trial(problem, current, tolerance, rng, clock), done + 1
-        best = current if current.cost < best.cost else best
-        if current.cost < (1 - _LEAST_GAIN) * mark:
-            mark, marked = current.cost, done
-        progress = 1 - clock.remaining() / seconds if by_clock else max(done / trials, current.work / work)
+            return replace(best, n_iter=relaxed.n_iter)
+    current, mark, marked = best, best.cost, 0
+    while budget.lasts() and best.cost > 0:
+        tolerance = TUNING.tolerance * best.cost / k * rng.exponential()
+        if budget.share_used() >= TUNING.last_start:
+            current, tolerance = best, 0.0
+        elif budget.trials - marked >= TUNING.stalled * k + 20:
+            current = _afresh(problem, current, lloyd, rng, budget)
+            mark, marked = current.cost, budget.trials
+        best = _better(best, current := trial(problem, current, tolerance, rng, budget))
+        if current.cost < (1 - TUNING.least_gain) * mark:
+            mark, marked = current.cost, budget.trials
         clock.found(best.cost * problem.cost_unit)
-        clock.report(max(progress, clock.share_used()))
-    return best
+        budget.report()
+    return replace(best, n_iter=relaxed.n_iter)
 
 
-def _afresh(problem: Problem, current: Draft, rng: np.random.Generator, clock: Clock) -> Draft:
+def _afresh(
+    problem: Scaled, current: Clustering, lloyd: Lloyd, rng: np.random.Generator, budget: Budget
+) -> Clustering:
     """Move a centre or two anywhere, and anneal the whole. Any packing that is not scrambled is taken."""
     centers = current.centers.copy()
     if problem.centers is None:
         count = int(rng.integers(3))
         centers[rng.integers(len(centers), size=count)] = rng.choice(problem.points, count)
-    relaxed, _ = _relaxed(problem, replace(current, centers=centers), clock)
-    sweeps = int(np.clip(_WHOLE_SHARE * _MOST_WORK / sweep_work(problem), _FEWEST_SWEEPS, _MOST_SWEEPS))
-    found = anneal(problem, relaxed, Schedule(sweeps, _HEAT * rng.uniform(0.5, 3), _PATIENCE), rng, clock)
-    return replace(
-        found if found.cost < _SCRAMBLED * current.cost else current, work=current.work + found.work
-    )
+    relaxed = _relaxed(problem, replace(current, centers=centers), lloyd, budget.clock)
+    cooling = Cooling(_sweeps(problem, TUNING.short_work[1]), rng.uniform(0.5, 3), 2.0)
+    found = anneal(problem, relaxed, cooling, rng, budget)
+    return found if found.cost < TUNING.scrambled * current.cost else current
 
 
 def _anneal_whole(
-    problem: Problem, best: Draft, work: float, rng: np.random.Generator, clock: Clock
-) -> Draft:
+    problem: Scaled,
+    best: Clustering,
+    relaxed: Clustering,
+    sweeps: int,
+    rng: np.random.Generator,
+    budget: Budget,
+) -> Clustering:
     """Anneal from a local optimum of the fractional problem, and again while no good packing is known."""
-    relaxed, floor = _relaxed(problem, best, clock)
-    best = _better(best, relaxed)
-    sweeps = int(np.clip(work / sweep_work(problem), _FEWEST_SWEEPS, _MOST_SWEEPS))
-    for attempt in range(_MOST_PASSES):
-        if clock.expired():
+    best = _better(best, problem.clustering(relaxed.labels, relaxed.prices))
+    for attempt in range(1, 1 + TUNING.most_passes):
+        if budget.clock.expired():
             break
-        found = anneal(problem, relaxed, Schedule(sweeps, _HEAT, _PATIENCE * (1 + attempt)), rng, clock)
-        best = _better(best, found)
-        clock.found(best.cost * problem.cost_unit)
-        if best.cost <= _SCRAMBLED * floor:
+        best = _better(best, anneal(problem, relaxed, Cooling(sweeps, 1.0, 2.0 * attempt), rng, budget))
+        budget.clock.found(best.cost * problem.cost_unit)
+        if best.cost <= TUNING.scrambled * relaxed.cost:
             break
     return best
 
 
-def _relaxed(problem: Problem, start: Draft, clock: Clock) -> tuple[Draft, float]:
+def _relaxed(problem: Scaled, start: Clustering, lloyd: Lloyd, clock: Clock) -> Clustering:
     """Lloyd's steps with the rounded fractional assignment, and their cost, within the limits or not."""
-    draft, cost = replace(start, work=0), start.cost
-    for step in range(_RELAXED_STEPS if problem.centers is None else 1):
-        if clock.expired():
-            break
-        draft = flow_draft(problem, draft.centers, draft.prices)
-        before, cost = cost, cost_at(problem.points, draft.labels, draft.centers, problem.masses)
-        if step > 0 and cost >= (1 - _RELAXED_TOL) * before:
-            break
-    return draft, cost
+    if problem.centers is not None:
+        found = relax(problem, problem.centers, start.prices)
+        return replace(start, labels=found.labels, cost=found.cost, prices=found.prices)
+    most, tol = (
+        min(lloyd.max_iter, TUNING.relaxed_steps),
+        TUNING.relaxed_tol if lloyd.tol is None else lloyd.tol,
+    )
+    steps = lloyd_steps(
+        partial(relax, problem), problem.objective, replace(start, cost=inf), clock, most, tol
+    )
+    return min(steps, key=lambda step: (step.cost, -step.n_iter), default=start)
 
 
-def descend(
-    problem: Problem, start: Draft, max_iter: int, tol: float, rng: np.random.Generator, clock: Clock
-) -> tuple[Draft, int]:
-    """Assign to the centres and move them to the centroids, in turn. Also returns the number of steps."""
-    best = start
-    for step in range(max_iter):
-        found = flow_draft(problem, best.centers, best.prices)
-        if not found.feasible:
-            rounded = anneal(replace(problem, centers=best.centers), found, Schedule(128, 0.1), rng, clock)
-            found = Draft.of(problem, rounded.labels, found.prices)
-        if found.cost >= best.cost:
-            return best, step
-        best, gain = found, 1 - found.cost / best.cost
-        clock.found(best.cost * problem.cost_unit)
-        if gain <= tol or clock.expired():
-            return best, step + 1
-    return best, max_iter
+def _sweeps(problem: Scaled, work: float) -> int:
+    """For an annealing of the whole, in a search of so much work."""
+    return int(np.clip(TUNING.whole_share * work / sweep_work(problem), *TUNING.whole_sweeps))
 
 
-def _better(best: Draft, found: Draft) -> Draft:
-    return replace(found if found.cost < best.cost else best, work=best.work + found.work)
+def _better(best: Clustering, found: Clustering) -> Clustering:
+    return found if found.cost < best.cost else best

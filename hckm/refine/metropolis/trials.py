@@ -1,39 +1,34 @@
 """The trials of the search. Each anneals a few neighbouring clusters afresh, and leaves the rest alone."""
 
-import math
-from dataclasses import replace
-
 import numpy as np
 
-from ...assignment.packing.annealing import Schedule, anneal, sweep_work
-from ...assignment.packing.scaled import Draft, Problem
-from ...clock import Clock
+from ...assignment.packing.annealing import Cooling, anneal, between, sweep_work
+from ...assignment.packing.fractional import rounded
+from ...assignment.packing.scaled import Scaled
+from ...budget import Budget
 from ...km.cover import draw
-from ...stand_ins import flow_draft
+from ...model.clustering import Clustering
 from ...typing import FloatArray, IntArray
-
-_SIZES, _SWEEPS, _HEATS = (3, 16), (150, 600), (0.3, 2.0)
-_RELOCATIONS = 0.25  # the share of the trials that move a centre, where the limits are equal
-_STRAYS, _ROOMY = 0.3, 0.5  # the shares that start at a costly point, and that add clusters with room
-_MOST_WORK = 1e8
-_OVERHEAD = 500_000  # the work of a trial outside the kernels
+from .tuning import TUNING
 
 
-def trial(problem: Problem, best: Draft, tolerance: float, rng: np.random.Generator, clock: Clock) -> Draft:
-    """``best``, or another that costs less than ``tolerance`` more. The trial's work is added to its own."""
+def trial(
+    problem: Scaled, best: Clustering, tolerance: float, rng: np.random.Generator, budget: Budget
+) -> Clustering:
+    """``best``, or another that costs less than ``tolerance`` more."""
     k, centers = len(problem.limits), best.centers
-    size = round(_between(_SIZES, rng))
+    size = round(between(*TUNING.trial_clusters, rng.random()))
     costs = problem.masses * np.square(problem.points - centers[best.labels]).sum(axis=1)
     chosen = int(rng.integers(k))
     places, moved = centers[[chosen]], None
-    if problem.centers is None and rng.random() < (0.5 if problem.limits.unequal else _RELOCATIONS):
+    if problem.centers is None and rng.random() < (0.5 if problem.limits.unequal else TUNING.relocations):
         moved = _rearranged(problem, best, costs, rng)
         changed = (moved != centers).any(axis=1)
         places = np.concatenate([places[: not changed.any()], centers[changed], moved[changed]])
-    elif rng.random() < _STRAYS and len(strays := draw(np.square(costs / costs.max()), 1, rng)):
+    elif rng.random() < TUNING.strays and len(strays := draw(np.square(costs / costs.max()), 1, rng)):
         places = np.array([problem.points[strays[0]], centers[best.labels[strays[0]]]])
     clusters = _around(places, centers, size, rng)
-    if rng.random() < _ROOMY:  # Full clusters alone could only trade loads that match exactly.
+    if rng.random() < TUNING.roomy:  # Full clusters alone could only trade loads that match exactly.
         room = problem.limits.upper - np.bincount(best.labels, problem.loads, k)
         gaps = np.square(centers - places[0]).sum(axis=1)
         clusters = np.union1d(
@@ -44,32 +39,30 @@ def trial(problem: Problem, best: Draft, tolerance: float, rng: np.random.Genera
     inside = np.full(k, -1)
     inside[clusters] = np.arange(len(clusters))
     rows = np.flatnonzero(inside[best.labels] >= 0)
-    work = best.work + _OVERHEAD + 4 * problem.points.size
+    budget.spend(TUNING.trial_overhead + 4 * problem.points.size, trials=1)
     if not len(rows):
-        return replace(best, work=work)
-    region = problem.part(rows, clusters)
+        return best
+    region, prices = problem.part(rows, clusters), np.zeros(k) if best.prices is None else best.prices.copy()
     if moved is None:
-        start = Draft(inside[best.labels[rows]], _levelled(best.prices[clusters]), centers[clusters])
+        start = Clustering(
+            inside[best.labels[rows]], centers[clusters], np.inf, prices=_levelled(prices[clusters])
+        )
     else:
-        start = flow_draft(region, moved[clusters])
-    sweeps = max(32, min(_between(_SWEEPS, rng), _MOST_WORK / sweep_work(region)))
-    heat = _between(_HEATS, rng)
-    found = anneal(region, start, Schedule(int(sweeps), heat, 0.5), rng, clock)
-    work += found.work
+        start = rounded(region, moved[clusters])
+    sweeps = max(
+        32, min(between(*TUNING.trial_sweeps, rng.random()), TUNING.most_trial_work / sweep_work(region))
+    )
+    heat = between(*TUNING.trial_heat, rng.random())
+    found = anneal(region, start, Cooling(int(sweeps), heat, 0.5), rng, budget)
     gain = costs[rows].sum() - found.cost
     if gain + tolerance <= 1e-12 * best.cost:
-        return replace(best, work=work)
-    labels, centers, prices = best.labels.copy(), centers.copy(), best.prices.copy()
+        return best
+    labels, centers = best.labels.copy(), centers.copy()
     labels[rows], centers[clusters] = clusters[found.labels], found.centers
-    if moved is not None:
+    if moved is not None and found.prices is not None:
         prices[clusters] = found.prices + (prices[clusters].mean() - found.prices.mean())
     cost = np.delete(costs, rows).sum() + found.cost
-    return Draft(labels, prices, centers, cost, work)
-
-
-def _between(ends: tuple[float, float], rng: np.random.Generator) -> float:
-    low, high = ends
-    return low * math.pow(high / low, rng.random())
+    return Clustering(labels, centers, cost, prices=prices)
 
 
 def _levelled(prices: FloatArray) -> FloatArray:
@@ -84,7 +77,7 @@ def _around(places: FloatArray, centers: FloatArray, size: int, rng: np.random.G
     return np.unique([gap.argsort(kind="stable")[:each] for gap in gaps])
 
 
-def _rearranged(problem: Problem, best: Draft, costs: FloatArray, rng: np.random.Generator) -> FloatArray:
+def _rearranged(problem: Scaled, best: Clustering, costs: FloatArray, rng: np.random.Generator) -> FloatArray:
     """The centres, after two have traded their limits or a cheap cluster has moved to a costly point."""
     centers, (lower, upper) = best.centers.copy(), (problem.limits.lower, problem.limits.upper)
     rivals = rng.integers(len(centers), size=3)

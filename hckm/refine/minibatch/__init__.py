@@ -1,1 +1,1 @@
-"""Refinement in many dimensions, where distances take nearly all the time."""
+"""The search for many dimensions. Its kernels use the algebra of centroids inline."""

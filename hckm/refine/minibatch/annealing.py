@@ -6,51 +6,62 @@ down, and the method becomes Hartigan's: each point goes where the cost is least
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from math import inf, log, sqrt
 
 import numpy as np
 
 from ..._compiled.lanes import LANES
 from ..._compiled.threads import run_each, spans, threads_for
+from ...budget import Budget
 from ...geometry.screen import Screen
 from ...model.instance import Instance
 from ...typing import FloatArray, IntArray
 from ..protocol import Clustering
-from .batches import Annealing, begin, decide, pull, shortlist
+from .batches import Memory, begin, decide, pull, shortlist
 
-_FEWEST_PASSES, _MOST_PASSES, _VISITS = 3, 16, 30_000  # Within these passes, so many visits for each cluster.
-_MEMORY = 0.33  # A centre first remembers this times the root of its visits, in points.
-_COOLING = 1.3  # Weights fade at a rate that falls as this power of the share of the work that is left.
-_BATCH, _SMALLEST_BATCH, _LARGEST_BATCH = 0.25, 256, 4096  # A batch is a share of what is remembered.
-# What a cluster of twice its size would charge, in mean squared distances: at the start, and at the end.
-_FIRST_STIFFNESS, _LAST_STIFFNESS = 0.1, 0.3
-# In a small cluster, points stay because they have drawn others like them in. This offsets that at first.
-_RESTLESSNESS, _SMALL_CLUSTER = 0.03, 120
+
+@dataclass(frozen=True)
+class _Tuning:
+    passes: tuple[int, int] = (3, 16)  # the fewest and the most of a short search
+    visits: int = 30_000  # for each cluster, within those passes
+    long_factor: float = 4.0
+    memory: float = 0.33  # A centre first remembers this times the root of its visits, in points.
+    cooling: float = 1.3  # Weights fade at a rate that falls as this power of the share of the work left.
+    batch: float = 0.25  # as a share of what is remembered
+    smallest_batch: int = 256
+    largest_batch: int = 4096
+    # What a cluster of twice its size would charge, in mean squared distances: at the start, and at the end.
+    stiffness: tuple[float, float] = (0.1, 0.3)
+    # In a small cluster, points stay because they have drawn others like them in. This offsets that at first.
+    restlessness: float = 0.03
+    small_cluster: int = 120
+
+
+_TUNING = _Tuning()
 
 
 def anneal(
-    instance: Instance, start: Clustering, rng: np.random.Generator, effort: float = 1.0
+    instance: Instance, start: Clustering, rng: np.random.Generator, *, long: bool
 ) -> tuple[FloatArray, FloatArray]:
     """Centres, and prices at which their clusters nearly meet the limits. Short of time, it cools faster."""
-    n, k, clock = instance.n_points, instance.n_clusters, instance.clock
+    n, k, (first, last) = instance.n_points, instance.n_clusters, _TUNING.stiffness
     size = n / k
-    passes = effort * min(_MOST_PASSES, max(_FEWEST_PASSES, _VISITS / size))
-    memory = _MEMORY * sqrt(passes * size) * k
+    passes = (_TUNING.long_factor if long else 1.0) * float(np.clip(_TUNING.visits / size, *_TUNING.passes))
+    memory = _TUNING.memory * sqrt(passes * size) * k
     run = _Batches(instance, start, min(1.0, memory / n))
-    state, seconds = run.state, max(clock.remaining(), 1e-9)
-    order, visited, done = np.empty(0, np.int64), 0, 0.0
-    while done < 1:
-        heat = (1 - done) ** _COOLING
+    state, budget, order = run.state, Budget(instance.clock, trials=passes * n), np.empty(0, np.int64)
+    while (done := max(budget.share_used(), budget.time_used())) < 1:
+        instance.clock.report(done)
+        heat = (1 - done) ** _TUNING.cooling
         order = order if len(order) else rng.permutation(n)
-        count = int(min(max(_BATCH * memory / heat, _SMALLEST_BATCH), _LARGEST_BATCH, 1 + n / 16))
-        batch, order = order[:count], order[count:]
-        state.stiffness = ((1 - done) * _FIRST_STIFFNESS + done * _LAST_STIFFNESS) * start.cost / n / size
-        state.restlessness = _RESTLESSNESS * (1 - done) * min(1.0, _SMALL_CLUSTER / size)
+        wanted = max(_TUNING.batch * memory / heat, _TUNING.smallest_batch)
+        batch, order = np.split(order, [int(min(wanted, _TUNING.largest_batch, 1 + n / 16))])
+        state.stiffness = ((1 - done) * first + done * last) * start.cost / n / size
+        state.restlessness = _TUNING.restlessness * (1 - done) * min(1.0, _TUNING.small_cluster / size)
         begin(state, k, heat * len(batch) / memory, float(len(batch)))
         run.visit(batch)
-        visited += len(batch)
-        done = max(visited / (passes * n), 1 - clock.remaining() / seconds if seconds < inf else 0.0)
-        clock.report(done)
+        budget.spend(trials=len(batch))
     return run.screen.columns.centers, state.charges[:k].copy()
 
 
@@ -58,14 +69,14 @@ class _Batches:
     """The state of an annealing, and the threads that work on it."""
 
     def __init__(self, instance: Instance, start: Clustering, weight: float) -> None:
-        self.points, self.screen = instance.vectors, Screen(start.centers)
+        self.points, self.screen = instance.points, Screen(start.centers)
         n, k, width = instance.n_points, instance.n_clusters, len(self.screen.columns.bases)
         limits = instance.limits.tightened(n)
 
         def padded(values: np.ndarray, fill: float = 0.0) -> FloatArray:
             return np.concatenate([values, np.full(width - k, fill)])
 
-        self.state = Annealing(
+        self.state = Memory(
             labels=start.labels.copy(),
             visits=np.full(n, log(weight)),
             weights=padded(weight * np.bincount(start.labels, minlength=k)),
@@ -74,14 +85,14 @@ class _Batches:
             upper=padded(limits.upper),
             shrinks=np.ones(width),
             charges=padded(np.zeros(k), inf),
-            candidates=np.empty((_LARGEST_BATCH, LANES), np.int64),
-            costs=np.empty((_LARGEST_BATCH, LANES)),
-            own=np.empty(_LARGEST_BATCH),
-            left=np.empty(_LARGEST_BATCH, np.int64),
-            pulls=np.empty((_LARGEST_BATCH, 2)),
+            candidates=np.empty((_TUNING.largest_batch, LANES), np.int64),
+            costs=np.empty((_TUNING.largest_batch, LANES)),
+            own=np.empty(_TUNING.largest_batch),
+            left=np.empty(_TUNING.largest_batch, np.int64),
+            pulls=np.empty((_TUNING.largest_batch, 2)),
         )
         self._changes = np.empty(width)
-        threads = threads_for(_LARGEST_BATCH * self.screen.work_per_row)
+        threads = threads_for(_TUNING.largest_batch * self.screen.work_per_row)
         self._rows = [self.screen.new_rows() for _ in range(threads)]
 
     def visit(self, batch: IntArray) -> None:

@@ -30,7 +30,7 @@ from ...typing import IntArray, Vectors
 _TRUSTED = 4.0  # An estimate below so many times the bound on its error is replaced by the distance.
 
 
-class Annealing(State):
+class Memory(State):
     # Points.
     labels: Ints
     visits: Floats  # the value of ``fading`` at the last visit
@@ -56,7 +56,7 @@ class Annealing(State):
 
 
 @inner
-def _charge(state: Annealing, j: int, weight: float) -> float:
+def _charge(state: Memory, j: int, weight: float) -> float:
     """The slope of the augmented Lagrangian."""
     held, price = weight * state.load_per_weight, state.prices[j]
     above, below = held - state.upper[j], held - state.lower[j]
@@ -64,7 +64,7 @@ def _charge(state: Annealing, j: int, weight: float) -> float:
 
 
 @kernel
-def begin(state: Annealing, k: int, fade: float, pace: float) -> None:
+def begin(state: Memory, k: int, fade: float, pace: float) -> None:
     """Fade the weights, and move each price towards its charge by ``pace`` for each unit of weight."""
     state.fading += fade
     total, kept = 0.0, exp(-fade)
@@ -80,7 +80,7 @@ def begin(state: Annealing, k: int, fade: float, pace: float) -> None:
 
 @kernel
 def shortlist(
-    state: Annealing, columns: Columns, rows: Rows, points: Vectors, batch: IntArray, start: int, stop: int
+    state: Memory, columns: Columns, rows: Rows, points: Vectors, batch: IntArray, start: int, stop: int
 ) -> None:
     distances, lengths = rows.estimates[0], columns.lengths
     for first in range(start, stop, BLOCK):
@@ -110,7 +110,7 @@ def shortlist(
 
 
 @kernel
-def decide(state: Annealing, batch: IntArray, changes: np.ndarray) -> None:
+def decide(state: Memory, batch: IntArray, changes: np.ndarray) -> None:
     """Move the points one by one, so that each sees the loads that the others left.
 
     ``changes`` is room for how far each cluster's charge has risen within the batch.
@@ -141,7 +141,7 @@ def decide(state: Annealing, batch: IntArray, changes: np.ndarray) -> None:
 
 @kernel
 def pull(
-    state: Annealing, columns: Columns, rows: Rows, points: Vectors, batch: IntArray, start: int, stop: int
+    state: Memory, columns: Columns, rows: Rows, points: Vectors, batch: IntArray, start: int, stop: int
 ) -> None:
     """Move the centres from ``start`` to ``stop`` as was decided, and round them for the next batch."""
     centers, d = columns.centers, points.shape[1]

@@ -1,1 +1,1 @@
-"""The search that moves centres, for clusters that are not too many."""
+"""The search that moves centres. It runs on the compiled descent, and so on the algebra of centroids."""

@@ -6,19 +6,13 @@ import numpy as np
 
 from ..._compiled.lanes import CODE_SHIFT
 from ...assignment.dense.network import Network
-from ...geometry.centroids import centroids
 from ...geometry.distances import nearest
 from ...km.gains import gains
 from ...model.limits import Limits
+from ...model.objective import Objective
 from ...typing import FloatArray, IntArray
 from ..descent.solver import Descent
-
-_RELOCATE, _RESEED = 0.65, 0.3  # The rest of the moves take any centre to any point.
-# Where the limits differ: the share of moves that only trade limits, and of the others that deal them anew.
-_TRADE, _DEAL = 0.4, 0.6
-_FIT = 0.4  # of the deals, which first serve the clusters that are filled exactly
-_MOST_FREE_STEPS = 6
-_CANDIDATES = 4
+from .tuning import TUNING
 
 
 class Moves:
@@ -26,26 +20,24 @@ class Moves:
 
     def __init__(self, descent: Descent, net: Network, *, unequal: bool) -> None:
         self.descent, self._points = descent, net.points
-        self._limits, self._masses = Limits(net.lower, net.upper) if unequal else None, net.masses
+        self._limits, self._masses = Limits(net.lower, net.upper) if unequal else None, net.loads
         n, parcels = len(net.points), slice(net.n_parcels)
         self._point, self._cluster = net.point[parcels].copy(), net.cluster[parcels].copy()
         self._amount, self._own = net.amount[parcels].astype(np.float64), net.own[:n].copy()
         self._by_mass, self._by_cost = self._amount.cumsum(), (self._amount * net.own[parcels]).cumsum()
         # What a centre's points would pay more if it closed, at the present prices.
         margins = (net.margins.T.copy().min(axis=0).astype(np.int64) << CODE_SHIFT).view(np.float64)
-        use = np.bincount(net.cluster[:n], margins * net.masses, len(descent.centers))
+        use = np.bincount(net.cluster[:n], margins * net.loads, len(descent.centers))
         self._least_used_first = use.argsort(kind="stable")
 
     def propose(self, rng: np.random.Generator) -> Descent:
         limits = self._limits
-        if limits is not None and rng.random() < _TRADE:
+        if limits is not None and rng.random() < TUNING.trade:
             return self._trade(limits, rng)
         kind = rng.random()
-        move = (
-            self._relocate if kind < _RELOCATE else self._reseed if kind < _RELOCATE + _RESEED else self._jump
-        )
-        moved = self._moving(*move(rng))
-        if limits is not None and rng.random() < _DEAL:
+        rarer = self._reseed if kind < TUNING.relocate + TUNING.reseed else self._jump
+        moved = self._moving(*(self._relocate if kind < TUNING.relocate else rarer)(rng))
+        if limits is not None and rng.random() < TUNING.deal:
             return self._deal(limits, moved, rng)
         return moved
 
@@ -89,12 +81,15 @@ class Moves:
     def _deal(self, limits: Limits, start: Descent, rng: np.random.Generator) -> Descent:
         """Take a few steps without limits, then give the most room to the centres with the most points."""
         centers, k = start.centers.copy(), len(limits)
-        labels, free_steps = nearest(self._points, centers)[0], int(_MOST_FREE_STEPS * rng.random() ** 2)
+        labels, free_steps = (
+            nearest(self._points, centers)[0],
+            int(TUNING.most_free_steps * rng.random() ** 2),
+        )
         for _ in range(free_steps):
             used = np.bincount(labels, minlength=k) > 0
-            centers[used] = centroids(self._points, (used.cumsum() - 1)[labels], used.sum())
+            centers[used] = Objective(self._points).best_centers((used.cumsum() - 1)[labels], used.sum())
             labels = nearest(self._points, centers)[0]
-        deal = limits.fitted if rng.random() < _FIT else limits.matched
+        deal = limits.fitted if rng.random() < TUNING.fit else limits.matched
         order = deal(np.bincount(labels, self._masses, k))
         return Descent(centers[order], start.prices[order] * (free_steps == 0), steps=start.steps)
 
@@ -107,7 +102,7 @@ class Moves:
     def _relocate(self, rng: np.random.Generator) -> tuple[IntArray, IntArray]:
         """A centre that is little used goes to the best of a few points drawn by their cost."""
         rank = int(len(self._least_used_first) * rng.random() ** 3)
-        parcels = _draw(self._by_cost, _CANDIDATES, rng)
+        parcels = _draw(self._by_cost, TUNING.candidates, rng)
         best = gains(self._points, self._own, self._points[self._point[parcels]]).argmax()
         return self._least_used_first[rank : rank + 1], parcels[best : best + 1]
 

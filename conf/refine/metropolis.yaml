@@ -1,0 +1,7 @@
+_target_: hckm.refine.Metropolis
+long: false  # as refine=auto runs it; true: as refine=search does
+trials: null
+lloyd:  # each descent
+  _target_: hckm.refine.Lloyd
+  max_iter: 300
+  tol: null

@@ -1,0 +1,102 @@
+"""Every rule that chooses an engine. docs/plan.md has them in words.
+
+The rules give names, and each package keeps the table of its own engines. An engine that runs says so to
+the clock, and ``Solution.plan`` collects those words.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from .checks import require_memory
+from .geometry.index import MOST_FOR_A_TREE
+from .model.instance import Instance
+from .model.limits import Limits
+
+MOST_DENSE_CLUSTERS = 1024
+"""Beyond so many, no flow keeps a table over all pairs of clusters."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The engines for one instance.
+
+    Attributes:
+        view: What the KM and H subroutines get.
+        assignment: The engine of step 11, and of Lloyd's steps.
+        short: The searches of ``"auto"``, in their order.
+        long: Those of ``"search"``, each with its share of the time that is left.
+    """
+
+    view: Literal["instance", "stand-ins"]
+    assignment: str
+    short: tuple[str, ...]
+    long: tuple[tuple[str, float], ...]
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Plan":
+        if not instance.plain:
+            return cls("stand-ins", "packing", ("metropolis",), (("metropolis", 1.0),))
+        n, k, limits = instance.n_points, instance.n_clusters, instance.limits
+        wide, small = is_wide(instance), k >= 16 and n <= 8 * k  # Lloyd's steps stall on small clusters.
+        if has_many_clusters(limits, n):
+            searches = {"chains": 1.0}
+        else:
+            searches = {"relocation": 0.4, "chains": 1.0} if small else {"relocation": 1.0}
+        # Mini-batches never give a limit to another centre.
+        if wide and not small and not limits.unequal:
+            return cls("instance", "wide", ("minibatch",), (("minibatch", 0.6), *searches.items()))
+        return cls("instance", "wide" if wide else flow_for(limits, n), (*searches,), (*searches.items(),))
+
+
+def has_many_clusters(limits: Limits, total: int) -> bool:
+    """Whether the work goes by neighbourhoods. That pays early for small, full clusters."""
+    k = len(limits)
+    return k > MOST_DENSE_CLUSTERS or (
+        k > 256 and total <= 32 * k and limits.upper.max() <= 1.1 * total / k + 1
+    )
+
+
+def is_wide(instance: Instance) -> bool:
+    """Whether distances take nearly all the time, and the points form no clear clusters."""
+    (n, d), k = instance.points.shape, instance.n_clusters
+    return instance.plain and d >= 64 and k >= 2 and n * d * (k + 16) >= 2e8 and instance.blur > 0.5
+
+
+def flow_for(limits: Limits, total: int) -> str:
+    return "sparse" if has_many_clusters(limits, total) else "dense"
+
+
+def prepared(instance: Instance) -> Instance:
+    """The instance as its engines read it, if they have room. Only those for wide data read float32."""
+    (n, d), k = instance.points.shape, instance.n_clusters
+    if k > MOST_DENSE_CLUSTERS:
+        what = f"An instance with {n:,} points and {k:,} clusters"
+        remedy = "Use fewer clusters or points, or cluster parts of the data one by one."
+        require_memory(n * (1000 + 2 * d) + 40 * k * d, what, remedy)
+    return instance if is_wide(instance) else instance.in_float64()
+
+
+def draws_by_tree(n_sites: int, d: int) -> bool:
+    """Whether D² sampling updates only the points around each new site."""
+    return n_sites > 2048 and d <= MOST_FOR_A_TREE
+
+
+def hsu_tries_all(instance: Instance, n_candidates: int, subset_size: int) -> bool:
+    """Whether a round over all candidates is quick, in multiply-adds, and they fit in memory."""
+    n, d = instance.points.shape
+    return n_candidates * n * (d + 4) <= 2e9 and n_candidates * (d + subset_size) <= 2e7
+
+
+def local_search_tries_all(instance: Instance) -> bool:
+    return instance.n_points**2 * (instance.n_features + 4) <= 5e8
+
+
+def greedy_tries_free_centers(limits: Limits, total: int) -> bool:
+    """Free centres show who needs which limit. And parts get centres by an estimate, which room can spoil."""
+    roomy = has_many_clusters(limits, total) and limits.upper.min() * len(limits) > 1.5 * total
+    return limits.unequal or bool(roomy)
+
+
+def least_sample(instance: Instance) -> int:
+    """The dense descent starts on samples, if the instance has six times so many points."""
+    return max(2000, 100 * instance.n_clusters)

@@ -1,0 +1,37 @@
+"""The numbers that steer the search."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """A pair is the least and the most. The *whole* is the first annealing, of all the clusters."""
+
+    short_work: tuple[float, float] = (1.1e7, 1.2e9)
+    work_per_pair: float = 1e4  # of a point and a cluster, as a short search takes without demands
+    long_work: float = 2e10
+    work_per_second: float = 5e8
+    work_per_trial: float = 2e7
+    whole_share: float = 0.15  # of the work
+    whole_sweeps: tuple[int, int] = (48, 700)
+    most_passes: int = 4  # over the whole, while no good packing is known
+    scrambled: float = 1.5  # A packing that costs this many times its relaxation has given up on distances.
+    relaxed_steps: int = 20  # of Lloyd's with the fractional flow, before the whole
+    relaxed_tol: float = 2e-3
+    most_points_to_backtrack: int = 40
+    most_backtracking_work: float = 5e9
+    tolerance: float = 0.02  # what a trial may lose, in costs of a cluster
+    stalled: int = 4  # So many trials for each cluster without the least gain lead to a fresh start.
+    least_gain: float = 1e-3
+    last_start: float = 0.85  # of the search. After it, only the best partition is worked on.
+    trial_clusters: tuple[int, int] = (3, 16)
+    trial_sweeps: tuple[int, int] = (150, 600)
+    trial_heat: tuple[float, float] = (0.3, 2.0)
+    most_trial_work: float = 1e8
+    trial_overhead: float = 5e5  # the work outside the kernels
+    relocations: float = 0.25  # the share of the trials that move a centre, where the limits are equal
+    strays: float = 0.3  # and that start at a costly point
+    roomy: float = 0.5  # and that add clusters with room
+
+
+TUNING = Tuning()

@@ -1,0 +1,31 @@
+"""The numbers that steer the search."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """A trial may stop at a gain of its *roughness*, and then only the best one is finished. It is given up
+    once as many steps like its last as its *horizon* would not bring it level."""
+
+    short_work: float = 3e8
+    long_work: float = 2e10
+    roughness: float = 1e-4  # in a short search
+    horizon: float = 15
+    # A small instance ends at a fixed point anyway, so its trials can be rougher and be given up sooner.
+    small_roughness: float = 5e-4
+    small_horizon: float = 3
+    most_points_to_fixed_point: int = 12_000  # in a long search
+    patience: int = 40  # failures in a row for each cluster, after which the search starts afresh
+    overlap: int = 3  # trials at a time, where each is worth a thread
+    worth_overlapping: float = 6e5
+    relocate: float = 0.65  # the share of the moves that take a little used centre to a costly point
+    reseed: float = 0.3  # and that restart a few neighbours. The rest take any centre to any point.
+    candidates: int = 4  # points for a relocated centre
+    trade: float = 0.4  # where the limits differ: the share of the moves that only trade limits
+    deal: float = 0.6  # and of the others that deal them anew
+    fit: float = 0.4  # and of the deals that first serve the clusters that are filled exactly
+    most_free_steps: int = 6  # without limits, before a deal
+
+
+TUNING = Tuning()
