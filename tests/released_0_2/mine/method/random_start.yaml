@@ -1,0 +1,2 @@
+_target_: random_start.cluster
+steps: 10

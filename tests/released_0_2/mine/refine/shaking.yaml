@@ -1,0 +1,2 @@
+_target_: shaking.shake
+tries: 20
