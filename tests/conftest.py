@@ -19,6 +19,14 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture
+def counted_effort(monkeypatch):
+    """A lower bound's time limit counts its predicted work, so that a busy machine proves as much."""
+    from hckm.budget import Effort
+
+    monkeypatch.setattr(Effort, "used", lambda effort: effort.work / 1e9)
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _no_slurm_but_the_tests_own(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:

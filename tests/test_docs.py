@@ -25,6 +25,7 @@ def examples(page):
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+@pytest.mark.usefixtures("counted_effort")
 def test_the_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": __name__}
@@ -34,6 +35,7 @@ def test_the_python_examples_run(page, tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("name", MODULES)
+@pytest.mark.usefixtures("counted_effort")
 def test_the_docstring_examples_give_what_they_show(name):
     result = doctest.testmod(import_module(name))
     assert result.attempted > 0

@@ -13,6 +13,7 @@ import pytest
 import hckm
 from hckm import _highs
 from hckm.hmetric import Enumerate, HProblem, Milp
+from helpers.processes import child_commands
 
 
 def problem_of(m, k):
@@ -22,7 +23,7 @@ def problem_of(m, k):
 
 
 def workers():
-    children = [child for child in psutil.Process().children() if "hckm._highs" in child.cmdline()]
+    children = [command for command in child_commands() if "hckm._highs" in command]
     return children + [thread for thread in threading.enumerate() if "highs" in thread.name]
 
 

@@ -2,7 +2,6 @@
 
 import os
 import resource
-import tracemalloc
 
 import numpy as np
 import psutil
@@ -10,6 +9,7 @@ import pytest
 
 import hckm
 from hckm import checks, machine
+from helpers.memory import peak_of
 
 MB = 2**20
 VERSION_1 = "4:memory:/docker/a\n2:cpu,cpuacct:/docker/a\n0::/\n"
@@ -58,10 +58,12 @@ def test_version_1_with_its_own_group_mounted_as_in_docker(container):
 
 
 @pytest.mark.parametrize("groups", [VERSION_1, "", "nonsense"])
-def test_without_limits_the_host_and_the_affinity_count(container, groups):
+def test_without_limits_the_host_and_the_affinity_count(container, groups, monkeypatch):
+    host = psutil.virtual_memory()
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: host)  # Other programs change it.
     files = {"c/cpu.cfs_quota_us": -1, "c/cpu.cfs_period_us": 100000}
     container(groups, [("/docker/a", "c", "cgroup", "rw,cpu")], files)
-    assert machine.available_memory() == pytest.approx(psutil.virtual_memory().available, rel=0.5)
+    assert machine.available_memory() == pytest.approx(host.available, rel=0.5)
     assert [hckm.CapacitatedKMeans(n_jobs=n)._thread_count() for n in (-1, -3, -99)] == [16, 14, 1]
 
 
@@ -79,10 +81,7 @@ def test_the_guard_counts_the_copy_that_merges_repeated_rows(monkeypatch):
     X = np.random.default_rng(0).random((250_000, 60))
     X[::20] = 0
     hckm.solve(X[:600, :9], 25, 60, refine="none")
-    tracemalloc.start()
-    hckm.solve(X, 25, 25_000, refine="none")
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    _, peak = peak_of(lambda: hckm.solve(X, 25, 25_000, refine="none"))
     assert peak < 1.5 * X.nbytes
     monkeypatch.setattr(checks, "available_memory", lambda: peak - 1)
     with pytest.raises(hckm.TooLarge, match="repeated rows"):

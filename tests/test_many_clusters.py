@@ -1,7 +1,5 @@
 """Every stage at a number of clusters where tables over all their pairs are ruled out."""
 
-import tracemalloc
-
 import numpy as np
 import pytest
 from hypothesis import given, strategies as st
@@ -11,6 +9,7 @@ from scipy.stats import chisquare
 import hckm
 from hckm.hmetric import HProblem, parts
 from hckm.km.tree_sampling import sample
+from helpers.memory import peak_of
 from helpers.oracles_assignment import random_limits
 from helpers.planted import planted_sizes
 
@@ -58,13 +57,8 @@ def test_the_parts_of_a_problem_are_feasible_and_share_out_all_of_it(seed):
 @pytest.mark.parametrize(("km", "h"), [("kmeanspp", "greedy"), ("local_search", "swap"), ("hsu", "greedy")])
 def test_no_stage_takes_memory_for_all_pairs_of_clusters(km, h):
     X, k = np.random.default_rng(0).random((9000, 2)), 3000
-    hckm.solve(X[:3300], 1100, 3, km=km, h=h, time_limit=0.2)  # Compiling takes memory too.
-    tracemalloc.start()
-    try:
-        solution = hckm.solve(X, k, 3, km=km, h=h, time_limit=0.5)
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+    hckm.solve(X[:3300], 1100, 3, km=km, h=h, time_limit=0.2)  # Compiling is slow while memory is traced.
+    solution, peak = peak_of(lambda: hckm.solve(X, k, 3, km=km, h=h, time_limit=0.5))
     assert (solution.sizes == 3).all()
     assert peak < 4 * k * k
 

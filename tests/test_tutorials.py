@@ -30,6 +30,7 @@ def test_a_researcher_gets_the_figure_and_the_ranking_that_the_tutorial_describe
     assert (ratios.cost_ratio < 1).all()
 
 
+@pytest.mark.usefixtures("counted_effort")
 def test_a_planner_gets_the_report_the_map_and_a_certificate(monkeypatch, capsys):
     text = follow("tutorial-planning.md", monkeypatch, shorter=("--time-limit 10", "--time-limit 1"))
     printed = capsys.readouterr().err

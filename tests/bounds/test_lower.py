@@ -27,6 +27,7 @@ def test_nearly_proves_the_optimum_of_iris():
 @pytest.mark.parametrize(
     ("points", "size_max", "size_min"), [([0, 1, 2, 3, 20, 21], 3, 0), ([0, 1, 2, 3, 4, 50], 6, 2)]
 )
+@pytest.mark.usefixtures("counted_effort")
 def test_sees_both_limits(points, size_max, size_min, copies):
     arguments = np.repeat(points, copies), 2, copies * size_max
     optimum = hckm.optimum(*arguments, size_min=copies * size_min).cost
@@ -52,6 +53,7 @@ def test_many_points_in_many_dimensions_get_a_useful_bound():
     assert bound_with_effort(hckm.Instance.create(points, 4, 1600), 0.5).gap < 0.1
 
 
+@pytest.mark.usefixtures("counted_effort")
 def test_one_cluster_and_as_many_as_points():
     points = np.random.default_rng(0).normal(size=(200, 6)) * np.arange(1, 7)
     assert hckm.lower_bound(points + 1e6, 1, None).value == pytest.approx(200 * points.var(axis=0).sum())
@@ -83,6 +85,7 @@ def test_stops_at_the_gap_of_the_callers_solution():
         assert wanted - 0.1 < bound.gap <= wanted
 
 
+@pytest.mark.usefixtures("counted_effort")
 def test_progress_is_reported_on_the_callers_thread():
     heard = []
     hckm.lower_bound(

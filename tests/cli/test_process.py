@@ -9,6 +9,19 @@ import pytest
 
 COMMAND = [sys.executable, "-m", "hckm.cli", "cluster"]
 PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+# The command, with a solve that says when it is under way and never ends.
+STALLED = """
+import functools, os, sys, time
+import hckm, hckm.cli
+
+def stall(instance, rng):
+    os.write(1, b"solving\\n")
+    while True:
+        time.sleep(0.05)
+
+hckm.solve = functools.partial(hckm.solve, km=stall)
+sys.exit(hckm.cli.main())
+"""
 
 
 def test_help_loads_nothing_heavy():
@@ -41,13 +54,23 @@ def test_appending_to_the_input_is_refused(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 def test_ctrl_c_leaves_no_file_and_no_traceback(tmp_path):
-    np.save(tmp_path / "in.npy", np.random.default_rng(0).normal(size=(100_000, 2)))
-    command = [*COMMAND, tmp_path / "in.npy", "-k", "300", "--balanced", "-o", tmp_path / "out.csv"]
+    np.save(tmp_path / "in.npy", np.random.default_rng(0).normal(size=(100, 2)))
+    command = [
+        sys.executable,
+        "-c",
+        STALLED,
+        "cluster",
+        tmp_path / "in.npy",
+        "-k",
+        "3",
+        "-o",
+        tmp_path / "out.csv",
+    ]
     # A test run in the background would pass on an ignored SIGINT.
     with subprocess.Popen(
         command, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL), **PIPES
     ) as process:
-        assert process.stderr.readline() == b"Rows: 100,000\n"
+        assert process.stdout.readline() == b"solving\n"
         process.send_signal(signal.SIGINT)
         report = process.communicate(timeout=60)[1]
     assert (process.returncode, report.splitlines()[-1]) == (130, b"hckm: interrupted.")

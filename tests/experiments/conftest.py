@@ -9,10 +9,14 @@ def plugins(tmp_path_factory):
     """A config folder with one km option for each fault in faulty_plugins."""
     folder = tmp_path_factory.mktemp("plugins")
     (folder / "km").mkdir()
-    for fault in ("raises", "crashes", "spins", "hoards", "boasts", "compiles", "threads", "works"):
+    for fault in ("raises", "crashes", "hoards", "boasts", "compiles", "threads", "works"):
         (folder / "km" / f"{fault}.yaml").write_text(
             f"_target_: helpers.faulty_plugins.Faulty\nfault: {fault}\n"
         )
+    # Only this option has a short timeout, which a sound run could exceed on a busy machine.
+    (folder / "km" / "spins.yaml").write_text(
+        "# @package _global_\ntimeout: 2\nkm: {_target_: helpers.faulty_plugins.Faulty, fault: spins}\n"
+    )
     (folder / "km" / "misspelt.yaml").write_text("_target_: no_such_module.Subroutine\n")
     return folder
 

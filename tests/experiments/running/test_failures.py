@@ -13,6 +13,7 @@ import pytest
 from hckm_experiments.records import load_runs, read_records
 from hckm_experiments.run import main
 from hckm_experiments.running import sweep
+from hckm_experiments.running.worker import process
 from helpers.sweeping import SMALL
 
 FAULTS = {
@@ -31,7 +32,8 @@ def troubled(tmp_path_factory, plugins):
     overrides = [*SMALL, f"km=compiles,{','.join(FAULTS)},works", "references.effort=0"]
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
-        summary = sweep([*overrides, "timeout=2", "memory_limit_mb=700"], "out", config_dir=plugins)
+        patch.setitem(process._LEAST_SECONDS, "warm-up", 600)
+        summary = sweep([*overrides, "memory_limit_mb=700"], "out", config_dir=plugins)
     return summary, {record["km"]: record for record in read_records(folder / "out")}
 
 

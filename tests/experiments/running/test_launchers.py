@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import psutil
 import pytest
 
 from hckm_experiments.running import sweep
@@ -10,6 +9,7 @@ from hckm_experiments.running.journal import Journal
 from hckm_experiments.running.queues import cores, late_files
 from hckm_experiments.running.sweeps import seed_runs as job
 from hckm_experiments.running.sweeps.driver import launch
+from helpers.processes import child_commands
 from helpers.sweeping import GATED, SMALL, files_without_timings, is_alive
 
 SWEEP = [*SMALL, "refine=lloyd", "km=kmeanspp,threads", "seeds=3"]
@@ -35,8 +35,7 @@ def test_records_are_the_same_threads_are_shared_and_no_process_stays(
     assert files_without_timings("out", ["provenance"]) == serial
     (seen,) = tmp_path.glob("threads-*")
     assert not is_alive(int(seen.name.removeprefix("threads-")))
-    commands = [" ".join(child.cmdline()) for child in psutil.Process().children() if is_alive(child.pid)]
-    assert [command for command in commands if "resource_tracker" not in command] == []
+    assert [command for command in child_commands() if "resource_tracker" not in command] == []
     assert int(seen.read_text()) <= max(1, cores.usable_cores() // 2)
 
 

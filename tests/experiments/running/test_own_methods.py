@@ -1,15 +1,18 @@
 """A user's method is one callable, and a budget gives it the time of any other."""
 
+import itertools
+
 import numpy as np
 import pytest
 
 import hckm
+from hckm import clock
 from hckm_experiments.instances.build import build_problem
 from hckm_experiments.methods.building import build_method
 from hckm_experiments.records import read_records, verify_record
 from hckm_experiments.records.verify import InvalidAnswer, cost_of
 from hckm_experiments.running import sweep
-from hckm_experiments.running.worker import restarts
+from hckm_experiments.running.worker import execute, restarts
 from hckm_experiments.study.agreement import compare
 from helpers.sweeping import SMALL
 
@@ -106,7 +109,11 @@ def test_a_long_history_is_thinned_but_never_flatters():
     assert 100 < len(history) < 200
 
 
-def test_a_budget_in_a_sweep(tmp_path):
+def test_a_budget_in_a_sweep(tmp_path, monkeypatch):
+    """The clock here advances by half a millisecond each time it is read."""
+    ticks = itertools.count(step=2**-11)
+    for module in (clock, execute, restarts):
+        monkeypatch.setattr(module, "perf_counter", lambda: next(ticks))
     settings = ["instance=uniform", "n=200", "k=8", "references.effort=null", "budget=0.2"]
     assert sweep([*settings, "method=algorithm1,kmeanspp_lloyd", "refine=none,search"], tmp_path).ok
     records = {record["refine"]: record for record in read_records(tmp_path)}

@@ -1,8 +1,10 @@
 """Nothing that finished may be lost, and no history of a folder may show in its records."""
 
 import json
+import os
 import shutil
 import subprocess
+import sys
 import time
 
 import psutil
@@ -10,10 +12,10 @@ import pytest
 
 from hckm_experiments.records import read_records
 from hckm_experiments.running import sweep
-from helpers.sweeping import HCKM_RUN, SMALL, files_without_timings, is_alive
+from helpers.sweeping import GATED, HCKM_RUN, SMALL, files_without_timings, is_alive
 
 # Ratios to the best known cost are the ones that could depend on the order of the runs.
-SWEEP = [*SMALL, "h=greedy,swap", "seeds=20", "threads=1"]
+SWEEP = [*SMALL, GATED, "h=greedy,swap", "seeds=20", "threads=1"]
 
 
 @pytest.fixture(scope="module")
@@ -24,7 +26,10 @@ def unbroken(tmp_path_factory):
 
 
 def start(folder):
-    return psutil.Popen([*HCKM_RUN, "-m", *SWEEP], cwd=folder, stdout=subprocess.PIPE, text=True)
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    return psutil.Popen(
+        [*HCKM_RUN, "-m", *SWEEP], cwd=folder, env=environment, stdout=subprocess.PIPE, text=True
+    )
 
 
 def test_the_files_hold_the_final_best_known_ratio(unbroken):
@@ -35,6 +40,7 @@ def test_the_files_hold_the_final_best_known_ratio(unbroken):
 
 
 def test_a_killed_sweep_resumed_by_two_at_once_equals_an_unbroken_one(unbroken, tmp_path):
+    (tmp_path / "hold-19").touch()  # However late the kill comes, the sweep has not finished.
     killed = start(tmp_path)
     while len(list(tmp_path.glob("out/runs/*.json"))) < 3:
         assert killed.poll() is None
@@ -42,6 +48,7 @@ def test_a_killed_sweep_resumed_by_two_at_once_equals_an_unbroken_one(unbroken, 
     workers = killed.children()
     killed.kill()
     killed.communicate()
+    (tmp_path / "hold-19").unlink()
     survivors = {path: path.read_text() for path in tmp_path.glob("out/runs/*.json")}
     seconds = {record["key"]: record["seconds"] for record in read_records(tmp_path / "out")}
     assert 3 <= len(survivors) == len(seconds) < 40

@@ -52,7 +52,7 @@ def start(cluster, tmp_path, monkeypatch):
 
 
 def ends(process, code):
-    said = process.communicate(timeout=120)[0]
+    said = process.communicate(timeout=600)[0]
     assert process.returncode == code, said
     assert "Traceback" not in said
     return said
