@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from .sweeps.driver import sweep as sweep
 
 # Loaded on first use: the worker process lives in this package, and does not need the driver.
-_HOMES = {"Summary": "summary", "sweep": "driver"}
+_HOMES = {"Summary": "console.summary", "sweep": "sweeps.driver"}
 __all__ = list(_HOMES)
 
 
