@@ -11,7 +11,7 @@ from hydra.errors import HydraException
 from omegaconf.errors import OmegaConfBaseException
 
 from .records.schema import FAILED, Record
-from .running.console.streams import tolerant_streams
+from .running.streams import tolerant_streams
 from .study.plan import Part, builtin_studies, read_study
 
 _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130

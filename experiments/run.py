@@ -12,7 +12,7 @@ from omegaconf.errors import OmegaConfBaseException
 from hckm import __version__
 
 from .running.console.closing_table import results_text
-from .running.console.streams import tolerant_streams
+from .running.streams import tolerant_streams
 from .running.sweeps.driver import INTERRUPTED, launch
 from .running.sweeps.hydra_internals import CONFIG_PATH, HYDRA_VERSION, get_args_parser
 from .running.sweeps.overrides import checked_overrides

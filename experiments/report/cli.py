@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..running.console.streams import tolerant_streams
+from ..running.streams import tolerant_streams
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...records import load_runs
 from ..journal import Event
-from ..sweeps.labels import configuration
+from ..labels import configuration
 
 if TYPE_CHECKING:
     import pandas as pd

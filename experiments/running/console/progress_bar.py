@@ -9,8 +9,8 @@ from pathlib import Path
 from tqdm import tqdm
 
 from ...records.schema import FAILED
+from ..expected_runs import Tally
 from ..journal import Journal
-from ..sweeps.expected_runs import Tally
 
 _QUIET_SECONDS = 2
 _LOG_EVERY_SECONDS = 15

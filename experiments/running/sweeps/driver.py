@@ -14,20 +14,20 @@ from omegaconf import DictConfig, OmegaConf
 
 from ..console.progress_bar import show_note, showing_progress
 from ..console.summary import Summary, summarize
+from ..expected_runs import Tally
 from ..journal import Journal
+from ..labels import top_key
 from ..queues import cores
 from ..queues.late_files import PATIENCE_SECONDS, wait_for_records
-from ..queues.submitting import JobsLost
 from ..settings import SUBROUTINES, read_options
-from . import hydra_internals as composing, tuning
-from .expected_runs import Tally
-from .hydra_internals import Overrides, PathLike, compose_job, create_hydra, grid_jobs, sweep_overrides
+from . import hydra_internals, tuning
+from .hydra_internals import Overrides, PathLike, create_hydra, given_overrides, grid_jobs, sweep_overrides
 from .hydra_task import JobFunction, StopSweep, close_worker
-from .labels import top_key
 from .launcher import AccountingLauncher, end_joblib_workers
 from .overrides import checked_overrides, explaining_errors, path_override, refuse_shadowed_options
-from .preview import JobPlan, plan_job
+from .preview import JobPreview, preview_job
 from .store import settle
+from .submitting import JobsLost
 
 INTERRUPTED = "it was interrupted."
 
@@ -64,8 +64,14 @@ def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, 
     _check(config)
     options = read_options(cast(Any, config), Path.cwd())
     output, tally = options["output"], Tally(show_note)
+
+    def expect(job_config: DictConfig) -> JobPreview:
+        job = preview_job(job_config, Path.cwd())
+        tally.expect(job.runs, job.seed_count)
+        return job
+
     if not multirun:
-        tally.expect(plan_job(config, Path.cwd()))
+        expect(config)
         function = _job_function(config, {}, output, 1)
 
         def run_job() -> None:
@@ -74,12 +80,11 @@ def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, 
         return _supervise(run_job, function, tally, output)
 
     @cache
-    def plan(job: Overrides) -> JobPlan:
-        tally.expect(planned := plan_job(compose_job(hydra, config, job), Path.cwd()))
-        return planned
+    def preview(job: Overrides) -> JobPreview:
+        return expect(hydra.config_loader.load_sweep_config(config, list(job)))
 
     if (grid := grid_jobs(hydra, config)) is not None:
-        objective, job_count = None, len({plan(job).identity for job in grid})
+        objective, job_count = None, len({preview(job).identity for job in grid})
     else:
         objective = tuning.read_objective(config)
         job_count = config.hydra.sweeper.get("n_jobs") or sys.maxsize
@@ -91,9 +96,11 @@ def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, 
     function = _job_function(config, launcher, output, job_count)
 
     def run_jobs() -> None:
-        wrap = partial(AccountingLauncher, function=function, plan=plan, tally=tally, objective=objective)
+        wrap = partial(
+            AccountingLauncher, function=function, preview=preview, tally=tally, objective=objective
+        )
         try:
-            composing.multirun(hydra, config_name, config, function, wrap)
+            hydra_internals.multirun(hydra, config_name, config, function, wrap)
             tally.still_to_plan = 0
         finally:
             if launcher["_target_"].endswith(".JoblibLauncher"):
@@ -112,7 +119,7 @@ def _config_folders(config: DictConfig) -> list[str]:
 def _check(config: DictConfig) -> None:
     for folder in _config_folders(config):
         refuse_shadowed_options(Path(folder))
-    given = composing.given_overrides(config.hydra)
+    given = given_overrides(config.hydra)
     unread = [entry.lstrip("+").partition("=")[0] for entry in given if top_key(entry) in SUBROUTINES]
     if unread and "km" not in config.method:
         log.warning("method=%s ignores %s.", config.hydra.runtime.choices.method, ", ".join(unread))

@@ -111,10 +111,6 @@ def given_overrides(hydra_config: Any) -> list[str]:
     return cast(list[str], OmegaConf.to_container(hydra_config.overrides.task, resolve=False))
 
 
-def compose_job(hydra: Hydra, config: DictConfig, job: Overrides) -> DictConfig:
-    return hydra.config_loader.load_sweep_config(config, list(job))
-
-
 def multirun(
     hydra: Hydra, config_name: str, config: DictConfig, function: TaskFunction, wrap: Callable[[Any], Any]
 ) -> None:

@@ -8,10 +8,10 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from ..journal import Event, Journal
-from ..queues.allocation import OutOfTime, heeding_signals
+from ..labels import job_label
+from ..worker.allocation import OutOfTime, heeding_signals
 from ..worker.process import Setup, Worker
 from .hydra_internals import given_overrides
-from .labels import job_label
 from .preview import job_of
 from .seed_runs import JobRun
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from hydra.core.utils import JobReturn, JobStatus
 
-from ..queues.submitting import JobsLost, Submitter
-from .expected_runs import Tally
+from ..expected_runs import Tally
 from .hydra_internals import Overrides
 from .hydra_task import JobFunction, StopSweep
-from .preview import JobPlan
+from .preview import JobPreview
+from .submitting import JobsLost, Submitter
 from .tuning import objective_value
 
 
@@ -22,19 +22,19 @@ class AccountingLauncher:
         self,
         launcher: Any,
         function: JobFunction,
-        plan: Callable[[Overrides], JobPlan],
+        preview: Callable[[Overrides], JobPreview],
         tally: Tally,
         objective: list[str] | None,
     ) -> None:
-        self._launcher, self._function, self._plan = launcher, function, plan
+        self._launcher, self._function, self._preview = launcher, function, preview
         self._tally, self._objective = tally, objective
 
     def launch(self, job_overrides: Sequence[Sequence[str]], initial_job_idx: int) -> list[JobReturn]:
-        plans = [self._plan(tuple(overrides)) for overrides in job_overrides]
+        previews = [self._preview(tuple(overrides)) for overrides in job_overrides]
         distinct: dict[object, Sequence[str]] = {}
-        for plan, overrides in zip(plans, job_overrides, strict=True):
-            distinct.setdefault(plan.identity, overrides)
-        threads = max(plan.threads or self._function.threads for plan in plans)
+        for preview, overrides in zip(previews, job_overrides, strict=True):
+            distinct.setdefault(preview.identity, overrides)
+        threads = max(preview.threads or self._function.threads for preview in previews)
         returns = self._launch([*distinct.values()], initial_job_idx, threads)
         finished = [job for job in returns if job.status == JobStatus.COMPLETED]
         for job in finished:
@@ -45,7 +45,7 @@ class AccountingLauncher:
             events = job.return_value.events
             job.return_value = objective_value(self._objective, events) if self._objective else None
         by_identity = dict(zip(distinct, returns, strict=True))
-        return [copy.copy(by_identity[plan.identity]) for plan in plans]
+        return [copy.copy(by_identity[preview.identity]) for preview in previews]
 
     def _launch(self, jobs: list[Sequence[str]], first_number: int, threads: int) -> Sequence[JobReturn]:
         if self._function.minutes is not None:

@@ -12,7 +12,7 @@ from ..settings import Job, read_job
 
 
 @dataclass(frozen=True)
-class JobPlan:
+class JobPreview:
     """
     Attributes:
         identity: Equal for jobs that would do the same, as a baseline does under each swept subroutine.
@@ -25,7 +25,7 @@ class JobPlan:
     threads: int | None
 
 
-def plan_job(config: DictConfig, cwd: Path) -> JobPlan:
+def preview_job(config: DictConfig, cwd: Path) -> JobPreview:
     """Raises a ValueError that names the first bad setting."""
     own = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
     OmegaConf.copy_cache(config, own)
@@ -34,9 +34,9 @@ def plan_job(config: DictConfig, cwd: Path) -> JobPlan:
         with suppress(InterpolationResolutionError):
             job = job_of(own, dict(config.hydra.runtime.choices), cwd)
             runs = frozenset((job.output, job.task.slot(seed)) for seed in job.seeds)
-            return JobPlan(repr(job), runs, len(runs), job.task.threads)
+            return JobPreview(repr(job), runs, len(runs), job.task.threads)
     seeds = OmegaConf.select(own, "seeds", throw_on_resolution_failure=False)
-    return JobPlan(object(), frozenset(), seeds if isinstance(seeds, int) else 1, None)
+    return JobPreview(object(), frozenset(), seeds if isinstance(seeds, int) else 1, None)
 
 
 def job_of(config: DictConfig, choices: dict[str, str], cwd: Path) -> Job:

@@ -13,8 +13,8 @@ from ...records.ratios import with_final_ratios
 from ...records.schema import FAILED, FINISHED, NewerRecord, Record, new_record
 from ...records.versions import timestamp
 from ..journal import Event, Journal
-from ..queues import allocation
 from ..settings import Job
+from ..worker import allocation
 from ..worker.process import Worker
 from ..worker.tracebacks import user_line
 from .store import locked

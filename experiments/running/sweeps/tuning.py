@@ -14,8 +14,8 @@ from omegaconf import DictConfig, OmegaConf
 from ...instances.build import SHAPE_KEYS
 from ...records.files import read_record
 from ..journal import Event
+from ..labels import top_key
 from ..queues.late_files import wait_for_records
-from .labels import top_key
 
 OBJECTIVES = ("cost", "seconds")
 _RESULT = "optimization_results.yaml"

@@ -14,7 +14,7 @@ import threading
 from contextlib import suppress
 from typing import Any, BinaryIO
 
-from ..console.streams import tolerant_streams
+from ..streams import tolerant_streams
 
 _PR_SET_PDEATHSIG = 1
 

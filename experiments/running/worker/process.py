@@ -19,8 +19,8 @@ from typing import IO, Any
 
 import psutil
 
-from ..queues import allocation
 from ..settings import Job
+from . import allocation
 
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "BLIS")
 _POLL_SECONDS = 0.02

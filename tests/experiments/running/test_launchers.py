@@ -7,7 +7,7 @@ import pytest
 from hckm_experiments.running import sweep
 from hckm_experiments.running.journal import Journal
 from hckm_experiments.running.queues import cores, late_files
-from hckm_experiments.running.sweeps import seed_runs as job
+from hckm_experiments.running.sweeps import seed_runs
 from hckm_experiments.running.sweeps.driver import launch
 from helpers.processes import child_commands
 from helpers.sweeping import GATED, SMALL, files_without_timings, is_alive
@@ -85,7 +85,7 @@ def test_only_a_run_that_had_its_job_s_whole_time_has_timed_out(tmp_path, monkey
 @pytest.fixture
 def slow_file_system(monkeypatch):
     """Hides the record of seed 1, and returns the function that shows it."""
-    write, hidden = job.write_record, []
+    write, hidden = seed_runs.write_record, []
 
     def write_late(path, record):
         if record["seed"] == 1:
@@ -93,7 +93,7 @@ def slow_file_system(monkeypatch):
         else:
             write(path, record)
 
-    monkeypatch.setattr(job, "write_record", write_late)
+    monkeypatch.setattr(seed_runs, "write_record", write_late)
     return lambda *_: write(*hidden[0])
 
 
@@ -123,7 +123,7 @@ def test_a_journal_that_shows_nothing_loses_no_run(tmp_path, monkeypatch, multir
 
 @pytest.mark.usefixtures("no_isolation")
 def test_a_run_that_nobody_reports_fails_the_sweep(tmp_path, monkeypatch):
-    run = job.JobRun.run
-    monkeypatch.setattr(job.JobRun, "run", lambda self, seeds: run(self, seeds[:-1]))
+    run = seed_runs.JobRun.run
+    monkeypatch.setattr(seed_runs.JobRun, "run", lambda self, seeds: run(self, seeds[:-1]))
     summary = sweep([*SMALL, "seeds=3"], tmp_path)
     assert (summary.ok, summary.stopped) == (False, "1 of the 3 runs are unaccounted for.")

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable
 
-from ...instances.build import SHAPE_KEYS
-from ..settings import SUBROUTINES
+from ..instances.build import SHAPE_KEYS
+from .settings import SUBROUTINES
 
 _NOT_IN_LABELS = ("output", "seed", "seeds", "force", "fail_fast", "keep_labels", "objective")
 _NOT_OF_A_METHOD = (

@@ -19,11 +19,11 @@ from typing import Any
 from hydra.core.singleton import Singleton
 from hydra.core.utils import JobReturn, JobStatus
 
-from ..sweeps.expected_runs import Tally
-from ..sweeps.hydra_task import JobFunction, JobResult
-from . import late_files
-from .local import COMPLETED, LocalQueue, Queue
-from .slurm import SlurmQueue
+from ..expected_runs import Tally
+from ..queues import late_files
+from ..queues.local import COMPLETED, LocalQueue, Queue
+from ..queues.slurm import SlurmQueue
+from .hydra_task import JobFunction, JobResult
 
 _LOST_JOBS_SHOWN = 3
 

@@ -4,8 +4,7 @@ import threading
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from ..journal import Event
-from .preview import JobPlan
+from .journal import Event
 
 
 class Tally:
@@ -24,12 +23,13 @@ class Tally:
         self._notes: set[str] = set()
         self._lock = threading.Lock()
 
-    def expect(self, plan: JobPlan) -> None:
+    def expect(self, runs: frozenset[tuple[Path, str]], seed_count: int) -> None:
+        """``runs`` is empty for a job whose config only the running job can resolve."""
         with self._lock:
-            self._planned |= plan.runs
-            self._unplanned += 0 if plan.runs else plan.seed_count
+            self._planned |= runs
+            self._unplanned += 0 if runs else seed_count
             if self.still_to_plan:
-                self.still_to_plan = max(0, self.still_to_plan - plan.seed_count)
+                self.still_to_plan = max(0, self.still_to_plan - seed_count)
 
     def add(self, entries: Iterable[Event | str]) -> None:
         with self._lock:
