@@ -3,10 +3,10 @@
 import os
 
 from .containers.archives import unpacked
+from .containers.decoding import refuse_binary
 from .containers.source import Source, opened
 from .formats import all_formats
 from .table import Message, ReadOptions, Table, TableError, damaged
-from .text.decoding import refuse_binary
 from .text.delimited import read_delimited
 
 # Where a format's mark stands, the mark, and what to do instead.

@@ -10,7 +10,7 @@ import pytest
 
 from hckm.tables import read_points
 from hckm.tables.columns.features import read_features
-from hckm.tables.containers import workbook
+from hckm.tables.formats.xlsx import reader
 from hckm.tables.reading import read_table
 from hckm.tables.table import ReadOptions
 
@@ -111,6 +111,6 @@ def test_other_archives_and_oversized_workbooks_are_refused(tmp_path, monkeypatc
         archive.writestr("b.csv", "1,2")
     with pytest.raises(ValueError, match="zip archive"):
         read_points(tmp_path / "a.zip")
-    monkeypatch.setattr(workbook, "MAX_WORKBOOK_BYTES", 1000)
+    monkeypatch.setattr(reader, "MAX_WORKBOOK_BYTES", 1000)
     with pytest.raises(ValueError, match="unpacks to"):
         read_points(save_sheets(tmp_path / "a.xlsx", Data=[[1]]))

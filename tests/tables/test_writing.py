@@ -15,7 +15,7 @@ import pytest
 from openpyxl.utils.escape import unescape
 
 from hckm.tables.reading import read_table
-from hckm.tables.text import writer as text_writer
+from hckm.tables.text import writer
 from hckm.tables.writing import check_writable, write_table
 
 
@@ -40,7 +40,7 @@ def saved(save):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1251", "gbk"])
 def test_text_keeps_its_cells_encoding_delimiter_and_line_ends(rewrite, encoding, monkeypatch):
-    monkeypatch.setattr(text_writer, "_BATCH_CELLS", 4)
+    monkeypatch.setattr(writer, "_BATCH_CELLS", 4)
     lines = ["id;name;x", '007;"Иван; ""Ян""";1.234,50', "008; NA ;-2,0"]
     expected = [f"{line};{label}" for line, label in zip(lines, ["cluster", 0, 1], strict=True)]
     given, wanted = ("\r\n".join([*text, ""]).encode(encoding) for text in (lines, expected))

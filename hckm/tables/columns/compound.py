@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 
 from ..limits import check_shape
 from ..table import Option, Table, TableError, shown, words
-from ..text.notation import is_missing, is_number
 from .angles import parse_angle
 from .cells import as_text, plain
+from .notation import is_missing, is_number
 from .numbers import NumberReader
 from .places import find_pairs
 

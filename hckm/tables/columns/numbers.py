@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..table import Option, Table, TableError, shown
-from ..text.notation import GROUP_MARKS, SPACES, is_missing, is_number, signed, unit_of, unsigned
 from .angles import hemispheres, is_marked_angle, parse_angle
 from .cells import as_text, is_numeric, is_text
+from .notation import GROUP_MARKS, SPACES, is_missing, is_number, signed, unit_of, unsigned
 from .places import Pair, find_pairs
 from .surveys import metadata_columns
 

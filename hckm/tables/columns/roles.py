@@ -6,8 +6,8 @@ import numpy as np
 import pyarrow as pa
 
 from ..table import words
-from ..text.notation import is_number
 from .cells import as_text, is_numeric, is_text
+from .notation import is_number
 from .numbers import NumberReader, plain_floats
 from .surveys import SURVEY_METADATA
 

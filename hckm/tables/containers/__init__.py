@@ -1,1 +1,1 @@
-"""What holds a table: files, pipes, archives and workbooks."""
+"""What holds a table: files, pipes and archives, and the encoding of their bytes."""

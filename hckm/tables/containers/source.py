@@ -10,7 +10,7 @@ from tempfile import SpooledTemporaryFile
 from typing import IO
 
 from ..limits import check_file_size
-from ..text.decoding import preview
+from .decoding import preview
 
 HEAD_BYTES = 2**17
 _CHUNK_BYTES = 2**20

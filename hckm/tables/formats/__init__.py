@@ -1,4 +1,4 @@
-"""The formats other than delimited text. Each file here defines a ``FORMAT``, and is found unaided."""
+"""The formats other than delimited text. Each module here defines a ``FORMAT``, and is found unaided."""
 
 import pkgutil
 from collections.abc import Callable

@@ -8,10 +8,10 @@ import pyarrow as pa
 from ...typing import IntArray
 from ..columns.cells import as_text, is_numeric
 from ..columns.typed import typed_columns
+from ..containers.decoding import to_utf8
 from ..containers.source import Source
 from ..limits import check_parsed_size, check_shape
 from ..table import Dialect, Message, ReadOptions, Table, TableError, distinct, from_columns, shown
-from ..text.decoding import to_utf8
 from . import Format
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
@@ -21,7 +21,7 @@ _ROLES = {"numeric": "", "real": "", "integer": "", "string": "text", "date": "d
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
 
 
-class Document(NamedTuple):
+class _Declarations(NamedTuple):
     """The lines before ``@data``, and the weight of each row as it was written."""
 
     preamble: list[str]
@@ -54,7 +54,7 @@ def read(source: Source, options: ReadOptions) -> Table:
         ".",
         notes=notes,
         roles=dict(enumerate(roles)),
-        document=Document(lines[:start], [weight for _, weight in rows]),
+        document=_Declarations(lines[:start], [weight for _, weight in rows]),
     )
 
 
@@ -105,11 +105,11 @@ def _token(value: str) -> str:
 
 def write(file: IO[bytes], table: Table, names: list[str], labels: IntArray) -> None:
     columns, document, names = table.data.columns, table.document, distinct(names)
-    if not isinstance(document, Document):
+    if not isinstance(document, _Declarations):
         columns = typed_columns(table)
         kinds = ("numeric" if is_numeric(column) else "string" for column in columns)
         attributes = [f"@attribute {_token(name)} {kind}" for name, kind in zip(names, kinds, strict=False)]
-        document = Document(["@relation clusters", *attributes], [""] * len(labels))
+        document = _Declarations(["@relation clusters", *attributes], [""] * len(labels))
     clusters = ",".join(map(str, range(labels.max() + 1)))
     rows = zip(*(as_text(column).to_pylist() for column in columns), map(str, labels), strict=True)
     lines = [",".join(map(_token, row)) + weight for row, weight in zip(rows, document.weights, strict=True)]

@@ -7,17 +7,17 @@ from typing import IO, Any, NamedTuple
 import pyarrow as pa
 
 from ...typing import IntArray
+from ..containers.decoding import to_utf8
 from ..containers.source import Source
 from ..limits import check_parsed_size, check_shape
 from ..table import Message, ReadOptions, Table, TableError, from_columns, shown
-from ..text.decoding import to_utf8
 from . import Format
 
 _SPACE = re.compile(r"[\s\x1e]*")
 _SIGN = re.compile(r'"type"\s*:\s*"(Feature|FeatureCollection|Point|MultiPoint)"')
 
 
-class Document(NamedTuple):
+class _Document(NamedTuple):
     """The file's top-level values, and the features within them."""
 
     values: list[Any]
@@ -52,7 +52,7 @@ def read(source: Source, options: ReadOptions) -> Table:
         decimal=options.decimal,
         notes=notes,
         coordinates=[0, 1],
-        document=Document(values, features),
+        document=_Document(values, features),
         own_suffix=".geojson",
     )
 
@@ -104,7 +104,7 @@ def _column(values: list[Any]) -> pa.Array:
 
 
 def check(table: Table) -> None:
-    if not isinstance(table.document, Document):
+    if not isinstance(table.document, _Document):
         raise TableError("Only a GeoJSON file can be written back as GeoJSON. Write CSV, xlsx or Parquet.")
 
 

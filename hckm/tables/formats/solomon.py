@@ -6,10 +6,10 @@ import re
 import numpy as np
 import pyarrow as pa
 
+from ..containers.decoding import to_utf8
 from ..containers.source import Source
 from ..limits import check_parsed_size
 from ..table import ReadOptions, Table, TableError, from_columns
-from ..text.decoding import to_utf8
 from . import Format
 
 _NAMES = ["node", "x", "y", "demand", "ready_time", "due_date", "service_time"]

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..containers.decoding import to_utf8
 from ..containers.source import Source
 from ..limits import check_parsed_size
 from ..table import Message, ReadOptions, Table, TableError, from_columns, shown
-from ..text.decoding import to_utf8
 from . import Format
 
 _SECTION = re.compile(r"^[ \t]*([A-Z_]+)_SECTION\b", re.MULTILINE)

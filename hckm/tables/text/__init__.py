@@ -1,1 +1,1 @@
-"""Delimited text, from its bytes to its cells and back."""
+"""Delimited text, from its rows to its cells and back."""

@@ -8,11 +8,11 @@ import numpy as np
 import pyarrow as pa
 
 from .. import limits
+from ..containers.decoding import to_utf8
 from ..containers.source import Source
 from ..limits import MAX_LINE_BYTES, check_cells, check_shape
 from ..table import Dialect, Message, ReadOptions, Table, TableError, shown
 from .body import LINE_END, Body, is_blank
-from .decoding import to_utf8
 from .first_line import fit_short_header, starts_with_count
 from .layout import TOP_ROWS, Layout, Row, commonest, extent, find_layout, lower_rows, note_gaps
 from .splitting import Splitter, find_splitter, sample_rows

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable
 
+from ..columns.notation import is_number
 from ..table import Message, Option, words
 from .layout import Row, commonest, extent, is_value, lower_rows, quoted
-from .notation import is_number
 
 _COUNT = re.compile(r"[0-9]{1,9}(\.0*)?|[1-9](\.[0-9]*)?[eE]\+?0?[0-9]")
 

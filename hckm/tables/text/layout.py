@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ..columns.angles import is_marked_angle, parse_angle
+from ..columns.notation import has_several_numbers, is_missing, is_number, unit_of
 from ..table import Message, Option, TableError, shown
-from .notation import has_several_numbers, is_missing, is_number, unit_of
 
 TOP_ROWS = 120
 

@@ -9,10 +9,10 @@ from itertools import islice
 
 import numpy as np
 
+from ..columns.notation import has_several_numbers, is_number, unit_of
 from ..limits import MAX_LINE_BYTES
 from ..table import TableError
 from .layout import Row, commonest, lower_rows
-from .notation import has_several_numbers, is_number, unit_of
 
 _BLOCK_BYTES = 2**19
 _LETTERED = re.compile(r"[0-9]{1,3}\.[0-9]+°?[NSEW]")

@@ -7,9 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..columns.cells import as_text, is_binary, plain
+from ..columns.notation import GROUP_MARKS, SPACES, SYMBOLS
 from ..columns.numbers import plain_floats
 from ..table import Dialect, from_columns
-from .notation import GROUP_MARKS, SPACES, SYMBOLS
 
 _FORMULA = r"^\s*[-+=@]"
 # A signed number, perhaps with a unit, is computed to itself, and bare signs are not computed at all.

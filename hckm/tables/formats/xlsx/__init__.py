@@ -2,26 +2,26 @@
 
 from typing import IO
 
-from ...typing import IntArray
-from ..containers.source import Source
-from ..table import ReadOptions, Table
-from . import Format
+from ....typing import IntArray
+from ...containers.source import Source
+from ...table import ReadOptions, Table
+from .. import Format
 
 
 def read(source: Source, options: ReadOptions) -> Table:
-    from ..containers.workbook import read_workbook
+    from .reader import read_workbook
 
     return read_workbook(source.read(), options)
 
 
 def check(table: Table) -> None:
-    from ..containers.workbook_writer import check_fits_sheet
+    from .writer import check_fits_sheet
 
     check_fits_sheet(table)
 
 
 def write(file: IO[bytes], table: Table, names: list[str], labels: IntArray) -> None:
-    from ..containers.workbook_writer import write_workbook
+    from .writer import write_workbook
 
     write_workbook(file, table, names, labels)
 

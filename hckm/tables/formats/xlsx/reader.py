@@ -18,10 +18,10 @@ from openpyxl.utils.datetime import from_excel
 from openpyxl.xml.constants import REL_NS, SHARED_STRINGS, SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
-from ..limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, check_shape
-from ..table import Message, Option, ReadOptions, Table, TableError, from_columns
-from ..text.first_line import starts_with_count
-from ..text.layout import TOP_ROWS, Row, extent, find_layout, note_gaps
+from ...limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, check_shape
+from ...table import Message, Option, ReadOptions, Table, TableError, from_columns
+from ...text.first_line import starts_with_count
+from ...text.layout import TOP_ROWS, Row, extent, find_layout, note_gaps
 from .sheet_text import rewritten, unescaped
 
 Cell = tuple[Any, str]

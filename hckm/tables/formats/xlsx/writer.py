@@ -12,10 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from openpyxl.cell.cell import WriteOnlyCell
 
-from ...typing import IntArray
-from ..columns.cells import as_text, is_numeric, plain, python_values
-from ..columns.typed import SHEET_DIGITS, typed_columns
-from ..table import Table, TableError, from_columns
+from ....typing import IntArray
+from ...columns.cells import as_text, is_numeric, plain, python_values
+from ...columns.typed import SHEET_DIGITS, typed_columns
+from ...table import Table, TableError, from_columns
 from .sheet_text import escaped, rewritten
 
 _SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_576, 16_384, 32_767
