@@ -4,12 +4,10 @@ import csv
 import math
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from .build import Problem
+from .dataset import Problem
 
 TABLE = Path(__file__).with_name("best_known.csv")
 COLUMNS = ("instance", "loader", "n", "d", "k", "size_min", "size_max", "fingerprint", "cost")
@@ -25,13 +23,13 @@ def rows() -> list[Row]:
     return list(csv.DictReader(TABLE.read_text(encoding="utf-8").splitlines()))
 
 
-def best_known_cost(target: str, problem: "Problem") -> float | None:
+def best_known_cost(target: str, problem: Problem) -> float | None:
     """The table's cost for what the loader ``target`` returned, with this k and these limits."""
     row = row_of(target, problem, rows())
     return None if row is None else float(row["cost"])
 
 
-def row_of(target: str, problem: "Problem", table: list[Row]) -> Row | None:
+def row_of(target: str, problem: Problem, table: list[Row]) -> Row | None:
     own = shape(target, problem)
     for row in table:
         if own.items() <= row.items() and math.isclose(
@@ -41,13 +39,13 @@ def row_of(target: str, problem: "Problem", table: list[Row]) -> Row | None:
     return None
 
 
-def shape(target: str, problem: "Problem") -> Row:
+def shape(target: str, problem: Problem) -> Row:
     loader = target.removeprefix(__package__ or "")
     values = (loader, *problem.points.shape, problem.k, problem.size_min, problem.size_max)
     return dict(zip(_SHAPE, map(str, values), strict=True))
 
 
-def fingerprint(problem: "Problem") -> float:
+def fingerprint(problem: Problem) -> float:
     """Changes with the points. Unlike their hash, it survives the last digits in which platforms differ."""
     points = problem.points
     return float(np.square(points - points[0]).sum(axis=1) @ np.linspace(1, 2, len(points)))

@@ -6,64 +6,23 @@ import json
 import math
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from hydra.utils import get_object
 
-import hckm
 from hckm.checks import amount_vector, point_array, point_values, real_number, size_vector, whole_number
 from hckm.typing import FloatArray
 
 from .best_known import best_known_cost
-from .dataset import Dataset
+from .dataset import Dataset, Limit, Problem
 
 STATED = ("k", "size_min", "size_max", "slack")
 """The attributes of a problem that its records state."""
 SHAPE_KEYS = ("n", "d", *STATED)
 DEFAULT_SLACK = 1.1
-
-Limit = Any
-"""One number, or a list with one for each cluster. They are whole unless the points have demands."""
-
-
-@dataclass(frozen=True, eq=False)
-class Problem:
-    """What a run solves. Its limits are well formed, but may be impossible to meet."""
-
-    points: FloatArray
-    k: int
-    size_min: Limit
-    size_max: Limit
-    slack: float
-    source: Dataset
-    demands: FloatArray | None = None
-    sample_weight: FloatArray | None = None
-
-    @property
-    def amounts(self) -> dict[str, Any]:
-        """``demands`` and ``sample_weight``, as far as the points have them."""
-        both = {"demands": self.demands, "sample_weight": self.sample_weight}
-        return {name: values for name, values in both.items() if values is not None}
-
-    @cached_property
-    def data_hash(self) -> str:
-        return points_hash(self.points, **self.amounts)
-
-    def to_instance(self) -> "hckm.Instance":
-        """Raises ``hckm.InfeasibleInstance`` if no clustering meets the limits."""
-        return hckm.Instance.create(self.points, self.k, self.size_max, self.size_min, **self.amounts)
-
-
-def points_hash(points: FloatArray, **amounts: FloatArray) -> str:
-    content = hashlib.sha256(repr(points.shape).encode())
-    content.update(points.data)
-    for name, values in amounts.items():
-        content.update(name.encode() + values.tobytes())
-    return content.hexdigest()[:20]
 
 
 def with_shape(instance: Mapping[str, Any], shape: Mapping[str, Any]) -> dict[str, Any]:

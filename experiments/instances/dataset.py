@@ -1,8 +1,15 @@
-"""What an instance loader returns."""
+"""What an instance loader returns, and the problem that a run makes of it."""
 
+import hashlib
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
+import hckm
 from hckm.typing import FloatArray, SizeLimit
+
+Limit = Any
+"""One number, or a list with one for each cluster. They are whole unless the points have demands."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,3 +48,35 @@ class Dataset:
     notes: tuple[str, ...] = ()
     demands: FloatArray | None = field(default=None, repr=False)
     sample_weight: FloatArray | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What a run solves. Its limits are well formed, but may be impossible to meet."""
+
+    points: FloatArray
+    k: int
+    size_min: Limit
+    size_max: Limit
+    slack: float
+    source: Dataset
+    demands: FloatArray | None = None
+    sample_weight: FloatArray | None = None
+
+    @property
+    def amounts(self) -> dict[str, Any]:
+        """``demands`` and ``sample_weight``, as far as the points have them."""
+        both = {"demands": self.demands, "sample_weight": self.sample_weight}
+        return {name: values for name, values in both.items() if values is not None}
+
+    @cached_property
+    def data_hash(self) -> str:
+        content = hashlib.sha256(repr(self.points.shape).encode())
+        content.update(self.points.data)
+        for name, values in self.amounts.items():
+            content.update(name.encode() + values.tobytes())
+        return content.hexdigest()[:20]
+
+    def to_instance(self) -> "hckm.Instance":
+        """Raises ``hckm.InfeasibleInstance`` if no clustering meets the limits."""
+        return hckm.Instance.create(self.points, self.k, self.size_max, self.size_min, **self.amounts)

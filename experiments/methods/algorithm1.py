@@ -5,7 +5,7 @@ from typing import Any
 
 import hckm
 
-from ..instances.build import Problem
+from ..instances.dataset import Problem
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from hckm.checks import whole_number
 from hckm.km import d2_sample
 from hckm.refine import Clustering, Lloyd, lloyd_from
 
-from ..instances.build import Problem
+from ..instances.dataset import Problem
 from .protocol import Answer, Unavailable
 
 

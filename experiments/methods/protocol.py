@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from hckm.errors import Unavailable as Unavailable
 from hckm.typing import IntArray
 
-from ..instances.build import Problem
+from ..instances.dataset import Problem
 
 Method = Callable[[Problem, int, float | None], Any]
 """Takes a problem, a seed and a time limit, and returns labels or an object with the attribute ``labels``.

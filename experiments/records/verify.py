@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from hckm.checks import point_array, point_values
 from hckm.typing import FloatArray, IntArray
 
-from ..instances import Dataset
-from ..instances.build import STATED, Problem, build_problem
+from ..instances.build import STATED, build_problem
+from ..instances.dataset import Dataset, Problem
 from .schema import Record, migrated
 
 _OWN_LOADERS = "hckm_experiments.instances."

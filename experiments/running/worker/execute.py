@@ -15,7 +15,8 @@ import numpy as np
 from hckm import InfeasibleInstance, NoSolutionFound, Solution, TooLarge
 from hckm.machine import cpu_seconds
 
-from ...instances.build import Problem, build_problem, origin_hash
+from ...instances.build import build_problem, origin_hash
+from ...instances.dataset import Problem
 from ...instances.synthetic import blobs
 from ...methods import Algorithm1, Method, Unavailable
 from ...methods.building import build_method

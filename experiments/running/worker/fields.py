@@ -6,7 +6,8 @@ from typing import Any
 
 from hckm import Solution, hmetric, km, refine
 
-from ...instances.build import SHAPE_KEYS, STATED, Problem
+from ...instances.build import SHAPE_KEYS, STATED
+from ...instances.dataset import Problem
 from ...methods import Algorithm1, Method
 from ...records.code_version import code_version, plugin_versions
 from ..settings import SUBROUTINES, Task

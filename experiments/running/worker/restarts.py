@@ -11,7 +11,7 @@ import numpy as np
 
 from hckm import NoSolutionFound, Solution
 
-from ...instances.build import Problem
+from ...instances.dataset import Problem
 from ...methods import Answer, Method
 from ...records import verify
 

@@ -3,13 +3,16 @@ import pytest
 from hypothesis import given, strategies as st
 from scipy.spatial.distance import pdist
 
-from hckm_experiments.instances.build import points_hash
+from hckm_experiments.instances.build import build_problem
 from hckm_experiments.records import verify_record
 from hckm_experiments.records.verify import cost_of
 from helpers.sweeping import made_up_record
 
 POINTS = np.array([[0.0], [1], [2], [3], [20], [21]])
-RECORD = made_up_record("a", data=points_hash(POINTS), cost=620 / 3, labels=[0, 0, 0, 1, 1, 1], feasible=True)
+DATA = build_problem(
+    {"_target_": "hckm_experiments.instances.known.listed", "points": POINTS, "k": 2}
+).data_hash
+RECORD = made_up_record("a", data=DATA, cost=620 / 3, labels=[0, 0, 0, 1, 1, 1], feasible=True)
 
 
 @given(st.integers(0, 10**6), st.integers(1, 30), st.sampled_from([0, 1e9]))
