@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from .files import read_records
 from .ratios import Denominators, instance_id
-from .schema import FAILED, FIELDS, Record
+from .schema import FAILED, FIELDS, STAGES, Record
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -16,15 +16,14 @@ _SHARED = (
     *("best_known", "best_bound", "ratio_best_known", "ratio_certified"),
     *(f"audit.lambda{number}_{side}" for number in (1, 2) for side in ("low", "high")),
 )
-_STAGES = ("km", "h", "partition", "update", "refine")
 _GUARANTEE = ("lambda1", "lambda1_status", "lambda2", "lambda2_status", "status", "paper", "sharper")
 
 # These exist in every table, so that code which reads them works on a sweep of baselines or of failures.
 _COLUMNS = [
     *(name for name, types in FIELDS.items() if types != (dict,) and name not in _NOT_COLUMNS),
     *("folder", "instance_id", "failed", *_SHARED),
-    *(f"costs.{stage}" for stage in _STAGES),
-    *(f"{clock}.{stage}" for clock in ("timings", "cpu_timings") for stage in ("feasibility", *_STAGES)),
+    *(f"{name}.{stage}" for name in ("costs", "plan") for stage in STAGES),
+    *(f"{clock}.{stage}" for clock in ("timings", "cpu_timings") for stage in ("feasibility", *STAGES)),
     *(f"guarantee.{name}" for name in _GUARANTEE),
 ]
 _FLOATS = [*(name for name, types in FIELDS.items() if types == (int, float)), *_SHARED]

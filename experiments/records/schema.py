@@ -3,33 +3,14 @@
 import hashlib
 import json
 import math
-from collections.abc import Callable
 from typing import Any
 
 Record = dict[str, Any]
 
-VERSION = 2
+VERSION = 3
 
-
-def _added_in_2(record: Record) -> Record:
-    """A run of version 1 was started once, and only its last cost was kept."""
-    unknown = (
-        "budget",
-        "strong_cost",
-        "total_demand",
-        "total_weight",
-        "columns",
-        "swept",
-        "plugins",
-        "origin",
-    )
-    ok = record.get("status") == "ok"
-    history = [[record.get("seconds"), record.get("cost")]] if ok else None
-    return {**dict.fromkeys(unknown), "restarts": 1 if ok else None, "history": history}
-
-
-MIGRATIONS: dict[int, Callable[[Record], Record]] = {1: _added_in_2}
-"""For each earlier version, the fields that the next one added, as they are for a record of that version."""
+STAGES = ("km", "h", "partition", "update", "refine")
+SUBROUTINES = ("km", "h", "refine")
 
 FINISHED = ("ok", "infeasible_instance", "no_solution_found", "refused")
 """A later sweep leaves these alone."""
@@ -38,6 +19,19 @@ FAILED = ("error", "crashed", "invalid_answer", "violation", "timeout", "out_of_
 STATUSES = (*FINISHED, "skipped", *FAILED)
 
 _NUMBER = (int, float)
+
+_ADDED_IN_2 = (
+    "budget",
+    "strong_cost",
+    "total_demand",
+    "total_weight",
+    "columns",
+    "swept",
+    "plugins",
+    "origin",
+)
+_ADDED_IN_3: dict[str, tuple[type, ...]] = {"plan": (dict,)}
+"""An entry here is all that a new field needs: a record that was stored without it loads with None."""
 
 FIELDS: dict[str, tuple[type, ...]] = {
     "version": (int,),
@@ -56,6 +50,7 @@ FIELDS: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(["m", "n_iter", "restarts"], (int,)),
     "vector_count": _NUMBER,
     **dict.fromkeys(["costs", "timings", "cpu_timings", "guarantee", "audit", "parameters"], (dict,)),
+    **_ADDED_IN_3,
     **dict.fromkeys(["data", "origin", "code", "swept", "slot", "credit"], (str,)),
     **dict.fromkeys(["plugins", "config", "provenance"], (dict,)),
     **dict.fromkeys(["columns", "history", "labels"], (list,)),
@@ -64,7 +59,12 @@ FIELDS: dict[str, tuple[type, ...]] = {
 
 _ALWAYS = ("key", "instance", "method", "seed", "status")
 _WHEN_OK = ("data", "n", "d", "k", "size_min", "size_max", "cost", "seconds")
-_BY_STAGE = ("costs", "timings", "cpu_timings")
+_BY_STAGE: dict[str, tuple[type, ...]] = {
+    "costs": _NUMBER,
+    "timings": _NUMBER,
+    "cpu_timings": _NUMBER,
+    "plan": (str,),
+}
 
 
 class NewerRecord(ValueError):
@@ -87,17 +87,16 @@ def migrated(record: Any, where: object = "This record") -> Record:
             f"{where} was written by a newer hckm, in version {version} of the record format. "
             f"This hckm reads up to version {VERSION}, and leaves it as it is. Upgrade hckm to use it."
         )
-    for earlier in range(version, VERSION):
-        # No stored value changes, not even the version.
-        record = {**MIGRATIONS[earlier](record), **record}
+    # No stored value changes, not even the version.
+    record = record | {name: value for name, value in _later_fields(record).items() if name not in record}
     required = (*_ALWAYS, *(_WHEN_OK if record.get("status") == "ok" else ()))
     for name, types in FIELDS.items():
         if name not in record or (record[name] is None and name in required):
             raise ValueError(f"it has no {name!r}")
         _check_value(name, record[name], types)
-    for name in _BY_STAGE:
+    for name, types in _BY_STAGE.items():
         for stage, value in (record[name] or {}).items():
-            _check_value(f"{name}.{stage}", value, _NUMBER)
+            _check_value(f"{name}.{stage}", value, types)
     for point in record["history"] or []:
         if not (isinstance(point, list) and len(point) == 2 and None not in point):
             raise ValueError(f"its 'history' holds {point!r}")
@@ -106,6 +105,17 @@ def migrated(record: Any, where: object = "This record") -> Record:
     if record["status"] not in STATUSES:
         raise ValueError(f"its 'status' is {record['status']!r}")
     return record
+
+
+def _later_fields(record: Record) -> Record:
+    """What stands for the fields that a record's version did not have."""
+    fields: Record = dict.fromkeys(_ADDED_IN_3)
+    if record["version"] == 1:
+        # Such a run was started once, and only its last cost was kept.
+        ok = record.get("status") == "ok"
+        history = [[record.get("seconds"), record.get("cost")]] if ok else None
+        fields |= {**dict.fromkeys(_ADDED_IN_2), "restarts": 1 if ok else None, "history": history}
+    return fields
 
 
 def _check_value(name: str, value: Any, types: tuple[type, ...]) -> None:

@@ -15,6 +15,7 @@ from scipy.spatial.distance import cdist
 from hckm import Instance, Solution, assign
 from hckm.bounds import MILP_GAP
 from hckm.hmetric import HProblem
+from hckm.km import RepresentingSet
 from hckm.typing import FloatArray, IntArray
 
 from .cache import Reference
@@ -59,14 +60,18 @@ def audit(instance: Instance, solution: Solution, references: References) -> dic
     Raises:
         Violation: If an inequality is false beyond rounding. Its ``report`` is what would have been returned.
     """
-    represented, best = solution.representing_set, references.capacitated
+    represented, placement, best = solution.representing_set, solution.placement, references.capacitated
+    if represented is None or placement is None:
+        raise ValueError("A solution from a given start has no sites to audit. Use check_reference.")
     optimal_labels = best.solution if best.kind == "optimum" else None
     labels = solution.labels if optimal_labels is None else np.array(optimal_labels)
-    sums = _sums(instance, solution, labels)
+    sums = _sums(instance, represented, labels)
     problem = HProblem.create(represented.sites, represented.weights, instance.size_min, instance.size_max)
     transport = references.transport(problem)
 
-    sides = {"lemma1": (solution.costs["partition"], _assignment_dual(instance, solution))}
+    sides = {
+        "lemma1": (solution.costs["partition"], _assignment_dual(instance, represented.sites[placement]))
+    }
     sides |= _lemmas(solution, sums) | _factors(instance, solution, references, transport, sums)
     sides |= _consequences(solution, sums, transport)
     sides["reference"] = (references.capacitated.value, solution.cost)
@@ -103,9 +108,9 @@ def _least_in_h(solution: Solution, to_site: float, transport: Reference, capaci
     return Bracket.tightest([own, Bracket(by_step2, solution.cost_h)])
 
 
-def _sums(instance: Instance, solution: Solution, labels: IntArray) -> _Sums:
-    origin, regions = instance.points[0], solution.representing_set.regions
-    points, sites = instance.points - origin, solution.representing_set.sites - origin
+def _sums(instance: Instance, represented: RepresentingSet, labels: IntArray) -> _Sums:
+    origin, regions = instance.points[0], represented.regions
+    points, sites = instance.points - origin, represented.sites - origin
     centers = np.zeros((instance.n_clusters, instance.n_features))
     np.add.at(centers, labels, points)
     centers /= np.bincount(labels)[:, None]
@@ -125,12 +130,11 @@ def _distance_sum(first: FloatArray, second: FloatArray) -> float:
     return float(np.einsum("ij,ij->", offsets, offsets))
 
 
-def _assignment_dual(instance: Instance, solution: Solution) -> float:
+def _assignment_dual(instance: Instance, centers: FloatArray) -> float:
     """The dual of Lemma 1's linear program. No assignment to C costs less, so one at it is optimal."""
-    points, centers = instance.points, solution.representing_set.sites[solution.placement]
-    prices = assign(points, centers, instance.size_max, size_min=instance.size_min).prices
+    prices = assign(instance.points, centers, instance.size_max, size_min=instance.size_min).prices
     refund = prices @ np.where(prices > 0, instance.size_max, instance.size_min)
-    return _nearest_sum(points, centers, prices) - float(refund)
+    return _nearest_sum(instance.points, centers, prices) - float(refund)
 
 
 def _nearest_sum(points: FloatArray, centers: FloatArray, prices: FloatArray | float = 0.0) -> float:

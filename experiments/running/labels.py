@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from ..instances.build import SHAPE_KEYS
-from .settings import SUBROUTINES
+from ..records.schema import SUBROUTINES
 
 _NOT_IN_LABELS = ("output", "seed", "seeds", "force", "fail_fast", "keep_labels", "objective")
 _NOT_OF_A_METHOD = (

@@ -10,11 +10,9 @@ from hckm.checks import real_number, whole_number
 
 from ..instances.build import with_shape
 from ..records.privacy import public_config
-from ..records.schema import digest
+from ..records.schema import SUBROUTINES, digest
 
 T = TypeVar("T")
-
-SUBROUTINES = ("km", "h", "refine")
 
 _positive = partial(real_number, minimum=0, strict=True)
 _effort = partial(real_number, minimum=0)

@@ -56,7 +56,7 @@ def _worst_case(name: str, arguments: dict[str, Any], work: Path, destination: P
 
 def _illustration(record: Record) -> dict[str, Any]:
     """Repeats a run for its points and sites. No record holds them, and a report must not solve."""
-    if record["d"] != 2 or record["km"] is None:
+    if record["d"] != 2 or None in (record["km"], record["m"]):
         raise ValueError(
             "The illustration needs a run of Algorithm 1 in the plane, such as method=paper d=2."
         )

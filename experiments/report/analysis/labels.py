@@ -6,7 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-GROUPS = ("km", "h", "refine")
+from ...records.schema import SUBROUTINES
+
 _LIMITS = ("slack", "size_max", "size_min")
 _RUN_SETTINGS = ("time_limit", "threads", "budget")
 _SHOWN_IF_SET = ("budget",)
@@ -24,7 +25,7 @@ def labelled(runs: pd.DataFrame, apart_from: Collection[str] = ()) -> pd.DataFra
     ``apart_from``. The ``configuration`` goes on to tell versions of the code apart, and names the machines
     if there are several.
     """
-    labels = {group: _named(runs, group, apart_from) for group in GROUPS}
+    labels = {group: _named(runs, group, apart_from) for group in SUBROUTINES}
     labels["method"] = _told_apart(_named(runs, "method", apart_from), runs, _RUN_SETTINGS)
     pieces = zip(runs["method"], runs["ignores_capacity"], *labels.values(), strict=True)
     bare = [_configuration(*piece) for piece in pieces]

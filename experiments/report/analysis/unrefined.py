@@ -17,7 +17,7 @@ def unrefined(runs: pd.DataFrame) -> pd.DataFrame:
 
     Adds ``recentred``, and ``partition_ratio`` to the best known cost.
     """
-    runs = runs[runs["km"].notna() & (runs["costs.update"].notna() | ~runs["ok"])]
+    runs = runs[runs["km"].notna() & (runs["costs.h"].notna() | ~runs["ok"])]
     runs = labelled(runs.assign(refine=""), [name for name in runs.columns if name.startswith("refine.")])
     runs = runs.sort_values("ok", ascending=False, kind="stable")
     runs = runs.drop_duplicates(["problem", "configuration", "seed"]).sort_index()

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...records.code_version import plugin_targets
 from ...records.ratios import instance_id
-from ...records.schema import Record, digest
+from ...records.schema import SUBROUTINES, Record, digest
 
 _LIMITS = ("slack", "size_min", "size_max")
 
@@ -110,7 +110,7 @@ def _subjects(record: Record, origin: str) -> Iterator[tuple[str, str, str, str 
     for target in plugin_targets(_config(record, "method")):
         yield "plug-in", target, "", (record["plugins"] or {}).get(target)
     yield "data", Path(str(instance.get("path") or record["instance"])).name, origin, record["data"]
-    names = [record[group] for group in ("km", "h", "refine") if record[group]] or [record["method"]]
+    names = [record[group] for group in SUBROUTINES if record[group]] or [record["method"]]
     settings = [_config(record, name) for name in ("method", "time_limit", "threads", "budget")]
     yield (
         "hckm",

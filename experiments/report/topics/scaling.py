@@ -148,7 +148,8 @@ def _stage_curves(rows: pd.DataFrame, size: str) -> tuple[pd.DataFrame, dict[str
             continue
         label = stage
         if stage in ("km", "h"):
-            name = rows[f"{stage}_subroutine"].iloc[0]
+            # A user's method may call the solver without naming its subroutines.
+            name = rows[f"{stage}_subroutine"].astype(object).fillna("unnamed").iloc[0]
             label, look = f"{stage.upper()} {name}", {**look, "color": style.colour(name)}
         looks[label] = {"linestyle": "-", "markersize": 3, **look}
         ends = {f"seconds_{end}": rows[f"{stage}_{end}"] for end in ENDS}

@@ -12,6 +12,7 @@ from typing import Any, cast
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
+from ...records.schema import SUBROUTINES
 from ..console.progress_bar import show_note, showing_progress
 from ..console.summary import Summary, summarize
 from ..expected_runs import Tally
@@ -19,7 +20,7 @@ from ..journal import Journal
 from ..labels import top_key
 from ..queues import cores
 from ..queues.late_files import PATIENCE_SECONDS, wait_for_records
-from ..settings import SUBROUTINES, read_options
+from ..settings import read_options
 from . import hydra_internals, tuning
 from .hydra_internals import Overrides, PathLike, create_hydra, given_overrides, grid_jobs, sweep_overrides
 from .hydra_task import JobFunction, StopSweep, close_worker

@@ -186,8 +186,10 @@ class Executor:
             self._send(optimum=bound.value)
         else:
             self._send(lower_bound=bound.value, lower_bound_method=bound.method)
+        # The lemmas are about the sites, which a solution from a given start does not have.
+        has_sites = isinstance(answer, Solution) and answer.representing_set is not None
         try:
-            if isinstance(answer, Solution) and run_effort is not None and instance.plain:
+            if has_sites and run_effort is not None and instance.plain:
                 self._send(audit=audit.audit(instance, answer, replace(references, effort=run_effort)))
             elif feasible_cost is not None:
                 audit.check_reference(instance, feasible_cost, references)

@@ -10,7 +10,8 @@ from ...instances.build import SHAPE_KEYS, STATED
 from ...instances.dataset import Problem
 from ...methods import Algorithm1, Method
 from ...records.code_version import code_version, plugin_versions
-from ..settings import SUBROUTINES, Task
+from ...records.schema import SUBROUTINES
+from ..settings import Task
 
 _BUILTINS: dict[str, Any] = {"km": km.BUILTINS, "h": hmetric.BUILTINS, "refine": refine.BUILTINS}
 
@@ -74,12 +75,10 @@ def _described(subroutine: Any, builtins: dict[str, type]) -> tuple[str, dict[st
 
 
 def solution_fields(solution: Solution, problem: Problem) -> dict[str, Any]:
-    m = len(solution.representing_set.sites)
-    vectors = hmetric.HProblem.of(problem.to_instance(), solution.representing_set).vector_count
     guarantee = solution.guarantee
     return {
-        "m": m,
-        "vector_count": vectors if vectors < 2**53 else float(vectors) if vectors < 1e308 else None,
+        **_site_counts(solution, problem),
+        "plan": getattr(solution, "plan", None),
         **{name: getattr(solution, name) for name in ("costs", "timings", "cpu_timings")},
         "guarantee": {
             **{name: getattr(guarantee, name).value for name in ("lambda1", "lambda2")},
@@ -87,3 +86,11 @@ def solution_fields(solution: Solution, problem: Problem) -> dict[str, Any]:
             **{name: getattr(guarantee, name) for name in ("paper", "sharper", "status")},
         },
     }
+
+
+def _site_counts(solution: Solution, problem: Problem) -> dict[str, Any]:
+    if (represented := solution.representing_set) is None:
+        return {}
+    vectors = hmetric.HProblem.of(problem.to_instance(), represented).vector_count
+    count = vectors if vectors < 2**53 else float(vectors) if vectors < 1e308 else None
+    return {"m": len(represented.sites), "vector_count": count}

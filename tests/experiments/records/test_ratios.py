@@ -22,7 +22,7 @@ def table(*records):
 
 def of_version_1(key, **fields):
     record = made_up_record(key, version=1, **fields)
-    return {name: value for name, value in record.items() if name not in ADDED_IN_2.split()}
+    return {name: value for name, value in record.items() if name not in [*ADDED_IN_2.split(), "plan"]}
 
 
 def test_the_best_bound_and_the_best_cost_serve_every_run_in_any_order():
