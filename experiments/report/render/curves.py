@@ -9,8 +9,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import Normal, TickedStroke
 
 from ..analysis.labels import labelled
+from ..analysis.plans import changes, plan_columns, whole_plan
 from ..analysis.statistics import ENDS, spread
 from . import overlap, style
 
@@ -18,6 +20,13 @@ MOST_PANELS = 4
 SPREAD = f"Curves are medians over the seeds, and bands span them. {overlap.MOVED}"
 _MOST_TICKS = 8
 _MARKS_ON_STEPS = 3
+# Dashes tell configurations apart, and a marker would pass for a run, so a change of plan has cross ticks.
+_PLAN_CHANGE: dict[str, Any] = {
+    "gid": "the plan changes",
+    "linestyle": "-",
+    "linewidth": 0.6,
+    "path_effects": [Normal(), *(TickedStroke(spacing=5, angle=side, length=0.5) for side in (90, -90))],
+}
 
 
 def swept(runs: pd.DataFrame, setting: str, also: Collection[str] = ()) -> pd.DataFrame:
@@ -35,11 +44,19 @@ def swept(runs: pd.DataFrame, setting: str, also: Collection[str] = ()) -> pd.Da
     return labelled(kept, [setting, *also])
 
 
-def curve_rows(runs: pd.DataFrame, x: str, by: Sequence[str] = (), **values: str) -> pd.DataFrame:
-    """One row for each point of each curve. ``subroutine`` names the one that gives the curve its colour."""
+def curve_rows(
+    runs: pd.DataFrame, x: str, by: Sequence[str] = (), plan: pd.Series | None = None, /, **values: str
+) -> pd.DataFrame:
+    """One row for each point of each curve. ``subroutine`` names the one that gives the curve its colour.
+
+    Args:
+        plan: The part of each run's plan that bears on the curve. The default is all of it.
+    """
     group = "h" if runs["h"].nunique() > runs["km"].nunique() else "km"
     runs = runs.assign(subroutine=runs[group].fillna(runs["method"]))
-    return spread(runs, ["problem", *by, "configuration", "subroutine", "h", x], **values)
+    point = ["problem", *by, "configuration", "subroutine", "h", x]
+    plans = plan_columns(runs, point, plan=whole_plan(runs) if plan is None else plan)
+    return spread(runs, point, **values).assign(**plans)
 
 
 @dataclass(frozen=True)
@@ -80,7 +97,7 @@ class Curves:
                 ax.set_ylabel(quantity.label)
             if place >= len(axes) - columns:
                 ax.set_xlabel(self.x_label + ", evenly spaced" * self.evenly)
-        style.legend(figure, curve_keys(looks, rows))
+        curve_legend(figure, looks, rows)
         return figure
 
     def panel(
@@ -93,7 +110,7 @@ class Curves:
             x = np.searchsorted(values, curve[self.x]) if self.evenly else curve[self.x].to_numpy(float)
             median, low, high = (curve[f"{quantity.name}_{end}"] for end in ENDS)
             ax.fill_between(x, low, high, color=look["color"], alpha=min(0.15, 0.4 / len(looks)), linewidth=0)
-            ax.plot(x, median, **look | {"marker": ""})
+            draw_line(ax, x, median, changes(curve), look | {"marker": ""})
             ax.plot(x, median, gid=overlap.APART if look["marker"] else None, **look | {"linestyle": ""})
             if (lacking := (curve["ok"] < curve["runs"]).to_numpy()).any():
                 _mark_unfinished(ax, x[lacking], incomplete, look["color"])
@@ -115,6 +132,32 @@ class Curves:
             if values.max() < 1000 and len(values) <= most and (gaps > 0.7 * gaps.sum() / most).all():
                 ax.set_xticks(values)
                 ax.set_xticks([], minor=True)
+
+
+def draw_line(ax: Axes, x: Any, y: Any, changed: np.ndarray, look: Mapping[str, Any]) -> None:
+    """A line in which the segments that end at the positions ``changed`` are marked as a change of plan."""
+    points = np.column_stack([x, y]).astype(float)
+    ax.plot(*np.insert(points, changed, np.nan, axis=0).T, **look)
+    for end in changed:
+        if np.isfinite(segment := points[end - 1 : end + 1]).all():
+            ax.plot(*segment.T, color=look["color"], **_PLAN_CHANGE)
+
+
+def plan_keys(figure: Figure) -> list[Any]:
+    marked = any(line.get_gid() == _PLAN_CHANGE["gid"] for ax in figure.axes for line in ax.lines)
+    return [style.key("the plan changes", **_PLAN_CHANGE)] * marked
+
+
+def plan_note(rows: pd.DataFrame, x: str) -> str:
+    curves = rows.sort_values(x).groupby(["problem", "configuration"])
+    return (
+        " Where a segment has cross ticks, the solver's plan differs between its two ends, so the step is "
+        "partly one between algorithms. The CSV says what ran at each point."
+    ) * any(len(changes(curve)) for _, curve in curves)
+
+
+def curves_caption(caption: str, rows: pd.DataFrame, x: str) -> str:
+    return f"{caption} {SPREAD}{plan_note(rows, x)}{panels_note(rows)}"
 
 
 def largest_panels(rows: pd.DataFrame, most: int = MOST_PANELS) -> dict[str, pd.DataFrame]:
@@ -159,10 +202,11 @@ def draw_shares(ax: Axes, rows: pd.DataFrame, x: str, looks: Mapping[str, Any]) 
     ax.set_ylim(-0.03, 1.03)
 
 
-def curve_keys(looks: Mapping[str, Any], rows: pd.DataFrame) -> list[Any]:
+def curve_legend(figure: Figure, looks: Mapping[str, Any], rows: pd.DataFrame) -> None:
     keys = [style.key(label, **look) for label, look in looks.items()]
     statuses = {entry.split()[1] for text in rows["unfinished"] for entry in text.split(", ") if entry}
-    return [*keys, style.key(" or ".join(sorted(statuses)), marker="x")] if statuses else keys
+    unfinished = [style.key(" or ".join(sorted(statuses)), marker="x")] * bool(statuses)
+    style.legend(figure, [*keys, *unfinished], plan_keys(figure))
 
 
 def _mark_unfinished(ax: Axes, x: np.ndarray, rank: int, colour: str) -> None:

@@ -91,7 +91,8 @@ def as_latex(table: ReportTable) -> str:
 
 
 def _printed(table: ReportTable) -> dict[str, _Texts]:
-    rows = table.shown.loc[:, lambda shown: ~shown.columns.str.fullmatch(table.unprinted)]
+    # A plan is as long as a line of the page.
+    rows = table.shown.loc[:, lambda shown: ~shown.columns.str.fullmatch(f"plan|{table.unprinted}")]
     body = cells(rows)
     texts = {
         name: _Texts(heading(name), [row[rank] for row in body], is_numeric(rows[name]))

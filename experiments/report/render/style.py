@@ -133,10 +133,11 @@ def key(label: str, **look: Any) -> Line2D:
     return Line2D([], [], label=short(label, 56), **{"linestyle": "", "color": INK, **look})
 
 
-def legend(figure: Figure, keys: Sequence[Line2D]) -> None:
-    """Above the panels, where it hides no data. The figure grows to make room."""
+def legend(figure: Figure, keys: Sequence[Line2D], always: Sequence[Line2D] = ()) -> None:
+    """Above the panels, where it hides no data. Too many ``keys`` are cut short, but never ``always``."""
     if len(keys) > _MOST_IN_A_LEGEND:
         keys = [*keys[: _MOST_IN_A_LEGEND - 1], key(f"and {len(keys) - _MOST_IN_A_LEGEND + 1} more")]
+    keys = [*keys, *always]
     labels = [f" {entry.get_label()}" for entry in keys]  # Matplotlib drops a label that starts with _.
     if labels:
         rows = math.ceil(len(labels) / max(1, 118 // (max(map(len, labels)) + 7)))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ..analysis.runs import Results
 from ..analysis.statistics import INTERVAL
 from ..content import Output, Plot, ReportTable, Topic
-from ..render.curves import SPREAD, Curves, Quantity, curve_rows, panels_note, swept
+from ..render.curves import Curves, Quantity, curve_rows, curves_caption, swept
 
 _CURVES = Curves(
     "slack",
@@ -31,7 +31,7 @@ def _answer(results: Results) -> Iterator[Output]:
         "Cost and time against the slack, size_max over n / k. At ∞ there is no upper limit. The relative "
         "cost is over the least that any run on those points reached, at any slack."
     )
-    yield Plot("capacity", f"{caption} {SPREAD}{panels_note(rows)}", rows, _CURVES)
+    yield Plot("capacity", curves_caption(caption, rows, "slack"), rows, _CURVES)
     table = rows.drop(columns=["subroutine", "h", "cost_min", "cost_max"])
     yield ReportTable(
         "capacity",

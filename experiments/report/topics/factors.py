@@ -13,7 +13,7 @@ from ..analysis.statistics import ENDS, INTERVAL, KIND_NAMES
 from ..analysis.unrefined import unrefined
 from ..content import Output, Plot, ReportTable, Topic
 from ..render import overlap, style
-from ..render.curves import SPREAD, Curves, Quantity, curve_rows, panels_note, swept
+from ..render.curves import Curves, Quantity, curve_rows, curves_caption, swept
 
 # The subroutine that decides each factor.
 _FACTORS = {"λ₁": ("audit.lambda1", "km"), "λ₂": ("audit.lambda2", "h")}
@@ -129,7 +129,7 @@ def _by_setting(runs: pd.DataFrame, name: str, label: str) -> Iterator[Output]:
         for problem, kind, factor in zip(rows["problem"], rows["reference_kind"], factors, strict=True)
     ]
     titled = rows.assign(problem=titles)
-    yield Plot(name, f"{caption} {SPREAD}{panels_note(titled)}", titled, Curves(name, label, _QUANTITIES))
+    yield Plot(name, curves_caption(caption, titled, name), titled, Curves(name, label, _QUANTITIES))
 
 
 TOPIC = Topic(

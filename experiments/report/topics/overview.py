@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..analysis.labels import labelled, text
+from ..analysis.plans import changes, plan_columns, whole_plan
 from ..analysis.statistics import INTERVAL, across_instances, spread
 from ..content import Output, Plot, ReportTable
 from ..render import overlap, style
-from ..render.curves import largest_panels, panels_note
+from ..render.curves import draw_line, largest_panels, panels_note, plan_keys, plan_note
 from ..render.frontier import by_effort
 
 OUTPUTS = ("overview", "ratio_by_k")
@@ -56,13 +57,13 @@ def by_k(runs: pd.DataFrame) -> Iterator[Output]:
     runs = runs[runs.groupby("problem")["k"].transform("nunique") > 1]
     if runs["configuration"].nunique() < 2 or not runs["ok"].any():
         return
-    rows = _in_order(
-        spread(runs, ["problem", *_NAMES, "h_label", "k"], **INTERVAL), ["problem", "entry", "k"]
-    )
+    point = ["problem", *_NAMES, "h_label", "k"]
+    rows = spread(runs, point, **INTERVAL).assign(**plan_columns(runs, point, plan=whole_plan(runs)))
+    rows = _in_order(rows, ["problem", "entry", "k"])
     caption = (
         "The ratio to the best known cost against k: medians over the seeds. A curve ends where its "
         "configuration was not run or did not finish. The last row says how far the best known cost can be "
-        f"above the optimum. {overlap.MOVED}{panels_note(rows, _MOST_COLUMNS)}"
+        f"above the optimum. {overlap.MOVED}{plan_note(rows, 'k')}{panels_note(rows, _MOST_COLUMNS)}"
     )
     yield Plot("ratio_by_k", caption, rows, _draw_by_k, timed=False)
 
@@ -169,7 +170,7 @@ def _draw_by_k(rows: pd.DataFrame) -> Figure:
     for ax in axes[:-1:2, 0]:  # The label is taller than a panel.
         ax.set_ylabel("cost / best known")
     axes[-1, 0].set_ylabel("certified\ngap (%)")
-    style.legend(figure, [style.key(name, **look) for name, look in sorted(keys.items())])
+    style.legend(figure, [style.key(name, **look) for name, look in sorted(keys.items())], plan_keys(figure))
     return figure
 
 
@@ -191,6 +192,6 @@ def _curves(ax: Axes, rows: pd.DataFrame) -> dict[str, dict[str, Any]]:
             look["markerfacecolor"] = "white"
             keys["restarts of the default"] = {"marker": "o", "markerfacecolor": "white"}
         points = curve["k"], curve["ratio_best_known_median"]
-        ax.plot(*points, color=colour, linestyle=dashes, linewidth=0.8)
+        draw_line(ax, *points, changes(curve), {"color": colour, "linestyle": dashes, "linewidth": 0.8})
         ax.plot(*points, linestyle="", marker=marker, markersize=3, gid=overlap.APART, **look)
     return keys

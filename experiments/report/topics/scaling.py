@@ -8,24 +8,16 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ...records.schema import STAGES
+from ..analysis.plans import plan_columns, whole_plan
 from ..analysis.runs import Results
 from ..analysis.statistics import COUNTS, ENDS, INTERVAL, spread
 from ..content import Output, Plot, ReportTable, Topic
-from ..render import style
-from ..render.curves import (
-    SPREAD,
-    Curves,
-    Quantity,
-    curve_keys,
-    curve_looks,
-    curve_rows,
-    largest_panels,
-    panels_note,
-    swept,
-)
+from ..render import curves, style
+from ..render.curves import Curves, Quantity, curve_legend, largest_panels, swept
 
 _MOST_STAGE_PANELS = 9
-_STAGES: dict[str, dict[str, Any]] = {
+_LOOKS: dict[str, dict[str, Any]] = {
     "km": {"marker": "v"},
     "h": {"marker": "o"},
     "partition": {"marker": "s", "color": style.GREY, "linestyle": "--"},
@@ -48,14 +40,14 @@ def _by_k(runs: pd.DataFrame) -> Iterator[Output]:
         return
     # A baseline has no H subroutine, so all of its time counts.
     runs = runs.assign(h_seconds=runs["timings.h"].where(runs["h"].notna(), runs["seconds"]))
-    rows = curve_rows(
-        runs, "k", seconds="h_seconds", vectors="vector_count", ratio="ratio_best_known", **INTERVAL
-    )
+    plan = runs["plan.h"].astype(object).where(runs["h"].notna(), whole_plan(runs))
+    values = {"seconds": "h_seconds", "vectors": "vector_count", "ratio": "ratio_best_known", **INTERVAL}
+    rows = curves.curve_rows(runs, "k", (), plan, **values)
     caption = (
         "Time of the H subroutine against k, beside the count of multiplicity vectors, C(m + k − 1, k). "
         "For a baseline it is the whole time."
     )
-    yield Plot("time_by_k", f"{caption} {SPREAD}{panels_note(rows)}", rows, _draw_by_k)
+    yield Plot("time_by_k", curves.curves_caption(caption, rows, "k"), rows, _draw_by_k)
     table = rows.drop(columns=["subroutine", "h", "vectors_min", "vectors_max"])
     yield ReportTable(
         "time_by_k", caption, table, hidden="ratio_m[a-z]+|ratio_best_known_m(?:in|ax)", keys=("k",)
@@ -85,17 +77,17 @@ def _reach(rows: pd.DataFrame) -> ReportTable:
 def _draw_by_k(rows: pd.DataFrame) -> Figure:
     shown = largest_panels(rows)
     figure, axes = style.panels(2 * len(shown), 2, 2.7 if len(shown) == 1 else 2.0)
-    looks, curves = curve_looks(pd.concat(shown.values())), Curves("k", _AXES["k"], ())
+    looks, by_k = curves.curve_looks(pd.concat(shown.values())), Curves("k", _AXES["k"], ())
     for left, right, (problem, own) in zip(axes[::2], axes[1::2], shown.items(), strict=True):
-        curves.panel(left, own, Quantity("seconds", ""), looks, 2)
+        by_k.panel(left, own, Quantity("seconds", ""), looks, 2)
         # The count is that of the H problem, so subroutines that share a representing set share a curve.
         plain = {label: {"color": style.INK, "marker": ""} for label in looks}
-        curves.panel(right, own.assign(ok=own["runs"]), Quantity("vectors", ""), plain, 2)
+        by_k.panel(right, own.assign(ok=own["runs"], plan=None), Quantity("vectors", ""), plain, 2)
         for ax, label in ((left, "time of the H subroutine (s)"), (right, "multiplicity vectors")):
             ax.set(xlabel=_AXES["k"], ylabel=label)
             style.title(ax, problem, 2)
         right.set_ylim(bottom=max(1.0, right.get_ylim()[0]))
-    style.legend(figure, curve_keys(looks, rows))
+    curve_legend(figure, looks, rows)
     return figure
 
 
@@ -103,17 +95,21 @@ def _by_size(runs: pd.DataFrame, size: str) -> Iterator[Output]:
     runs = swept(runs, size)
     if runs.empty:
         return
-    values = {stage: "seconds" if stage == "total" else f"timings.{stage}" for stage in _STAGES}
+    values = {stage: "seconds" if stage == "total" else f"timings.{stage}" for stage in _LOOKS}
     runs = runs.assign(km_subroutine=runs["km"], h_subroutine=runs["h"])
-    rows = spread(runs, ["problem", "configuration", "km_subroutine", "h_subroutine", size], **values)
+    point = ["problem", "configuration", "km_subroutine", "h_subroutine", size]
+    plans = {f"{stage}_plan": runs[f"plan.{stage}"] for stage in STAGES}
+    rows = spread(runs, point, **values).assign(**plan_columns(runs, point, **plans, plan=whole_plan(runs)))
     rows[size] = rows[size].astype(int)
     titled = rows.assign(problem=rows["problem"] + "\n" + rows["configuration"])
     caption = f"Time of each stage against {size}."
-    note = panels_note(titled, _MOST_STAGE_PANELS)
-    yield Plot(f"stages_by_{size}", f"{caption} {SPREAD}{note}", rows, partial(_draw_stages, size=size))
-    seconds = {f"{stage}_median": f"{stage}_seconds" for stage in _STAGES}
+    note = curves.plan_note(rows, size) + curves.panels_note(titled, _MOST_STAGE_PANELS)
+    yield Plot(
+        f"stages_by_{size}", f"{caption} {curves.SPREAD}{note}", rows, partial(_draw_stages, size=size)
+    )
+    seconds = {f"{stage}_median": f"{stage}_seconds" for stage in _LOOKS}
     seconds |= {f"total_{end}": f"total_seconds_{end}" for end in ("min", "max")}
-    table = rows[["problem", "configuration", size, *COUNTS, *seconds]]
+    table = rows.filter(["problem", "configuration", size, *COUNTS, *seconds, "plan"])
     yield ReportTable(
         f"stages_by_{size}", f"{caption} Medians over the seeds.", table.rename(columns=seconds), keys=(size,)
     )
@@ -135,15 +131,15 @@ def _draw_stages(rows: pd.DataFrame, size: str) -> Figure:
     limits = [limit for ax in axes for limit in ax.get_ylim()]
     for ax in axes:
         ax.set_ylim(min(limits), max(limits))
-    in_order = sorted(keys, key=lambda label: list(_STAGES).index(label.split()[0].lower()))
-    style.legend(figure, curve_keys({label: keys[label] for label in in_order}, rows))
+    in_order = sorted(keys, key=lambda label: list(_LOOKS).index(label.split()[0].lower()))
+    curve_legend(figure, {label: keys[label] for label in in_order}, rows)
     return figure
 
 
 def _stage_curves(rows: pd.DataFrame, size: str) -> tuple[pd.DataFrame, dict[str, dict[str, Any]]]:
     """One configuration's rows as a curve for each stage. A subroutine's stage has its colour."""
-    curves, looks = [], {}
-    for stage, look in _STAGES.items():
+    stages, looks = [], {}
+    for stage, look in _LOOKS.items():
         if rows[f"{stage}_median"].isna().all():
             continue
         label = stage
@@ -154,8 +150,9 @@ def _stage_curves(rows: pd.DataFrame, size: str) -> tuple[pd.DataFrame, dict[str
         looks[label] = {"linestyle": "-", "markersize": 3, **look}
         ends = {f"seconds_{end}": rows[f"{stage}_{end}"] for end in ENDS}
         ok = rows["ok" if stage == "total" else "runs"]  # One mark for the unfinished runs is enough.
-        curves.append(rows[[size, "runs"]].assign(configuration=label, ok=ok, **ends))
-    return pd.concat(curves), looks
+        plan = rows.get("plan" if stage == "total" else f"{stage}_plan")
+        stages.append(rows[[size, "runs"]].assign(configuration=label, ok=ok, plan=plan, **ends))
+    return pd.concat(stages), looks
 
 
 TOPIC = Topic(
