@@ -1,4 +1,13 @@
-"""The one place that reaches into Hydra 1.3's internals, to sweep from code as ``hydra.main`` would."""
+"""The one place that reaches into Hydra 1.3's internals, and why each piece is here.
+
+``hydra.main`` reads ``sys.argv``, is global and returns nothing, so a sweep from code needs ``Hydra`` and
+``create_config_search_path``, and ``hckm-run`` needs ``get_args_parser``. ``BasicSweeper`` lists a grid's
+jobs, so that a bad one is refused before any runs. ``Callbacks`` keeps a user's ``hydra.callbacks`` working.
+
+The rest saves time. A job of one run on iris costs the sweep's process 85 ms of CPU. It costs 120 ms without
+``_CachingRepository``, 160 ms without ``_CachingLoader``, 155 ms with the sweeper's own check of a batch,
+and 300 ms with none of the three savings.
+"""
 
 import copy
 import os
@@ -54,7 +63,7 @@ class _CachingRepository(ConfigRepository):
 
 
 class _CachingLoader(ConfigLoaderImpl):
-    """Each job's config is composed once to plan it and again to run it. This keeps the first."""
+    """Each job's config is composed once to preview it and again to run it. This keeps the first."""
 
     def __init__(self, search_path: ConfigSearchPath) -> None:
         super().__init__(search_path)
@@ -118,7 +127,8 @@ def multirun(
     callbacks = Callbacks(config)
     callbacks.on_multirun_start(config=config, config_name=config_name)
     plugins: Any = Plugins.instance()
-    # Sweepers keep their launcher in places of their own, but all of them ask for it here.
+    # No hook sees what each job returns. Sweepers keep their launcher in places of their own, but all of them
+    # ask for it here.
     instantiate_launcher = plugins.instantiate_launcher
     plugins.instantiate_launcher = lambda *given, **named: wrap(instantiate_launcher(*given, **named))
     try:
@@ -126,7 +136,7 @@ def multirun(
         sweeper = plugins.instantiate_sweeper(config=config, hydra_context=context, task_function=function)
     finally:
         del plugins.instantiate_launcher
-    # Planning a job has composed its config, which is all that this check does.
+    # Previewing a job has composed its config, which is all that this check does.
     sweeper.validate_batch_is_legal = lambda batch: None
     sweeper.sweep(arguments=given_overrides(config.hydra))
     callbacks.on_multirun_end(config=config, config_name=config_name)

@@ -1,10 +1,12 @@
 import shlex
+from pathlib import Path
 
 import pytest
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import ConfigCompositionException, OverrideParseException
 from hydra.types import RunMode
 
+import hckm_experiments
 from hckm_experiments.running import sweep
 from hckm_experiments.running.sweeps.hydra_internals import create_hydra
 from hckm_experiments.running.sweeps.overrides import checked_overrides, with_quoted_paths
@@ -76,3 +78,10 @@ def test_a_job_inherits_no_override_from_the_job_before_it():
     second = hydra.config_loader.load_sweep_config(sweep_config, ["seed=1"])
     assert (first.references.effort, first.km.oversampling) == (9, 7)
     assert (second.references.effort, second.km.oversampling) == (2, 3)
+
+
+def test_one_file_alone_depends_on_hydra_s_internals():
+    sources = Path(hckm_experiments.__file__).parent.rglob("*.py")
+    assert [path.name for path in sources if b"hydra._internal" in path.read_bytes()] == [
+        "hydra_internals.py"
+    ]
