@@ -43,7 +43,7 @@ def run(arguments: Namespace) -> None:
         labels = _solve(arguments, space, limits)
     except (InfeasibleInstance, NoSolutionFound) as error:
         raise reworded(error, arguments) from None
-    _write(arguments, output, table, space, labels, limits)
+    _write(output, arguments.plot, table, space, labels, limits)
     _tell_notes(table)
 
 
@@ -56,15 +56,13 @@ def _read(arguments: Namespace) -> tuple[Table, Space, Amounts]:
         columns = arguments.columns and split_columns(arguments.columns, table.header or [])
         amounts = read_amounts(table, arguments.demand, arguments.weight)
         if arguments.latlon:
-            return table, sphere_space(table, columns, amounts.reserved), amounts
-        return (
-            table,
-            flat_space(table, columns, standardize=arguments.standardize, reserved=amounts.reserved),
-            amounts,
-        )
+            space = sphere_space(table, columns, amounts.reserved)
+        else:
+            space = flat_space(table, columns, amounts.reserved, standardize=arguments.standardize)
     except TableError as error:
         source = "standard input" if arguments.file == "-" else arguments.file
         raise TableError(f"{source}: {error}") from None
+    return table, space, amounts
 
 
 def _with_fewest_clusters(arguments: Namespace, space: Space, limits: SizeOptions) -> SizeOptions:
@@ -78,10 +76,8 @@ def _with_fewest_clusters(arguments: Namespace, space: Space, limits: SizeOption
             ),
         )
     if possible < k:
-        note = (
-            f"No way to fit the demands into fewer than {k:,} clusters was found, but {possible:,} are not "
-        )
-        report.tell([f"Note: {note}ruled out. To look for longer, give -k and --time-limit."])
+        note = f"Note: No way to fit the demands into fewer than {k:,} clusters was found, but {possible:,} "
+        report.tell([f"{note}are not ruled out. To look for longer, give -k and --time-limit."])
     return limits._replace(n_clusters=k)
 
 
@@ -107,23 +103,18 @@ def _solve(arguments: Namespace, space: Space, limits: SizeOptions) -> IntArray:
 
 
 def _write(
-    arguments: Namespace,
-    output: str | None,
-    table: Table,
-    space: Space,
-    labels: IntArray,
-    limits: SizeOptions,
+    output: str | None, plot: str | None, table: Table, space: Space, labels: IntArray, limits: SizeOptions
 ) -> None:
     """The picture comes first, since a reader such as ``head`` can end the command within the table."""
     with ExitStack() as stack:
         # A bar would be mixed into a table that goes to the same terminal.
         progress = ProgressBar() if output is None else stack.enter_context(ProgressBar(in_logs=False))
-        if arguments.plot:
+        if plot:
             progress("drawing")
             from .picture import draw
 
-            with whole_file(arguments.plot) as file:
-                draw(file, table, space, labels, limits, suffix_of(arguments.plot))
+            with whole_file(plot) as file:
+                draw(file, table, space, labels, limits, suffix_of(plot))
         progress("writing")
         with whole_file(output) as file, packed(file, output or "") as stream:
             write_table(stream, table, labels, None if output is None else table_suffix(output))

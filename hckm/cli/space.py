@@ -23,11 +23,7 @@ class Space:
 
 
 def flat_space(
-    table: Table,
-    columns: Sequence[str] | None,
-    *,
-    standardize: bool,
-    reserved: Mapping[int, str] | None = None,
+    table: Table, columns: Sequence[str] | None, reserved: Mapping[int, str], *, standardize: bool
 ) -> Space:
     features = read_features(table, columns, reserved, all_measures=standardize)
     if not standardize:
@@ -42,9 +38,7 @@ def flat_space(
     return Space(features, points, "in standard units")
 
 
-def sphere_space(
-    table: Table, columns: Sequence[str] | None, reserved: Mapping[int, str] | None = None
-) -> Space:
+def sphere_space(table: Table, columns: Sequence[str] | None, reserved: Mapping[int, str]) -> Space:
     """Points on the globe in three dimensions, where the date line and the poles are nothing special."""
     features = read_degrees(table, columns, reserved)
     latitude, longitude = np.radians(features.points.T)

@@ -1,7 +1,7 @@
 """A user's table as it was saved: every cell kept, and none interpreted yet."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -136,6 +136,10 @@ class Table:
         """The column's name on one line, or else its position counted from 1."""
         return (" ".join(self.header[column].split()) if self.header else "") or str(column + 1)
 
+    def names(self, columns: Iterable[int], limit: int = 8) -> str:
+        """As messages list them."""
+        return listed([shown(self.name(column)) for column in columns], limit)
+
     def place(self, row: int, column: int) -> str:
         name = self.name(column)
         return f"Row {self.row_number(row)}, column {name if name == str(column + 1) else shown(name)}"
@@ -164,6 +168,10 @@ def distinct(names: Sequence[str]) -> list[str]:
             name = f"{name}_{position + 1}"
         unique[name] = None
     return list(unique)
+
+
+def whole_if_exact(values: np.ndarray) -> np.ndarray:
+    return values.astype(int) if (np.abs(values) < 2**53).all() and not (values % 1).any() else values
 
 
 def from_matrix(matrix: np.ndarray) -> pa.Table:

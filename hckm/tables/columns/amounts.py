@@ -6,7 +6,7 @@ import numpy as np
 
 from ...typing import FloatArray
 from ..table import Option, Table, TableError
-from .features import find_columns
+from .features import find_picks
 from .numbers import NumberReader
 
 
@@ -34,10 +34,10 @@ def read_amounts(table: Table, demand: str | int | None, weight: str | int | Non
 
 
 def _position(table: Table, column: str | int, use: str) -> int:
-    positions = find_columns(table, [column])
-    if len(positions) > 1:
-        raise TableError(Option(use), f" takes one column, but {column!r} names {len(positions)}.")
-    return positions[0]
+    picks = find_picks(table, [column])
+    if len(picks) > 1:
+        raise TableError(Option(use), f" takes one column, but {column!r} names {len(picks)}.")
+    return picks[0].position
 
 
 def _values(table: Table, position: int | None, use: str) -> FloatArray | None:

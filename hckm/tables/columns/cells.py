@@ -12,8 +12,12 @@ def is_text(column: pa.ChunkedArray) -> bool:
     return column.type in (pa.string(), pa.large_string(), pa.string_view())
 
 
+def is_real(kind: pa.DataType) -> bool:
+    return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
+
+
 def is_numeric(column: pa.ChunkedArray) -> bool:
-    return any(test(column.type) for test in (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal))
+    return is_real(column.type)
 
 
 def is_binary(column: pa.ChunkedArray) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..table import Option, Table, TableError, listed, shown, words
+from ..table import Option, TableError, listed, shown, words
 from .compound import kind_of, names_a_place
 from .numbers import NumberReader
 from .places import Pair, find_pairs
@@ -42,13 +42,9 @@ def default_columns(
     if positions is None:
         positions = _measured(reader, reasons, measures)
     elif left := [p for p in measures if p not in positions and p != table.demand]:
-        note = f"Took {_names(table, positions)} as the points, and left out {_names(table, left)}."
+        note = f"Took {table.names(positions)} as the points, and left out {table.names(left)}."
         table.notes.append((note, " To change that, use ", Option("columns"), "."))
     return positions, {position: why for position, why in reasons.items() if position not in positions}
-
-
-def _names(table: Table, positions: list[int]) -> str:
-    return listed([shown(table.name(position)) for position in positions], 8)
 
 
 def _refusal(problem: str) -> TableError:
@@ -70,7 +66,7 @@ def _located(
     if vectors and not (pairs and all(names_a_place(table.name(position)) for position in vectors)):
         if len(vectors) > 1 or pairs:
             rivals = [*vectors, *(position for pair in pairs for position in (pair.east, pair.north))]
-            raise _refusal(f"The points may be in any of {_names(table, sorted(rivals))}")
+            raise _refusal(f"The points may be in any of {table.names(sorted(rivals))}")
         return vectors
     if pairs:
         is_gis = bool({"point", "shape"} & set(kinds.values()))
@@ -78,13 +74,11 @@ def _located(
     places = [position for position, kind in kinds.items() if kind in ("point", "pair")]
     points = [position for position in places if kinds[position] == "point"] or places
     if len(points) > 1:
-        raise _refusal(f"The points may be in any of {_names(table, points)}")
+        raise _refusal(f"The points may be in any of {table.names(points)}")
     if points and measures and kinds[points[0]] == "pair" and not names_a_place(table.name(points[0])):
-        raise _refusal(
-            f"The points may be the pairs in {_names(table, points)}, or {_names(table, measures)}"
-        )
+        raise _refusal(f"The points may be the pairs in {table.names(points)}, or {table.names(measures)}")
     if kinds and not points:
-        shapes = _names(table, list(kinds))
+        shapes = table.names(list(kinds))
         raise _refusal(
             f"The geometries in {shapes} are not points. Export their centroids, or use other columns"
         )
@@ -93,7 +87,7 @@ def _located(
         cells = [p for p in unread if _GRID_CELL.search(words(table.name(p)))]
         if cells and len(measures) < 2:
             raise _refusal(
-                f"The places in {_names(table, cells)} are codes of grid cells. Convert them to latitude and "
+                f"The places in {table.names(cells)} are codes of grid cells. Convert them to latitude and "
                 "longitude, or use other columns"
             )
     return points or None
@@ -108,7 +102,7 @@ def _refuse_unreadable_coordinates(reader: NumberReader, reasons: dict[int, str]
             bad = min(axes, key=reader.holds_numbers)
             found = f"cells such as {shown(reader.sample(bad)[0])}" if reader.sample(bad) else "no values"
             raise _refusal(
-                f"{_names(table, sorted(axes))} are coordinates, but {_names(table, [bad])} has {found}"
+                f"{table.names(sorted(axes))} are coordinates, but {table.names([bad])} has {found}"
             )
 
 
@@ -128,15 +122,11 @@ def _by_pairs(
         return axes
     if best.kind == "plain" and not (is_gis or (len(pairs) == 1 and _is_a_map(reader, best, others))):
         if any(len(table.name(position)) > 2 for position in others):
-            note = (
-                f"The points are {_names(table, axes)} and also {_names(table, others)}. To change that, use "
-            )
+            note = f"The points are {table.names(axes)} and also {table.names(others)}. To change that, use "
             table.notes.append((note, Option("columns"), "."))
         return None
     if len(pairs) > 1 or (len(others) >= _MANY and best.kind == "degrees" and not is_gis):
-        raise _refusal(
-            f"The table has the coordinates {_names(table, axes)}, but also {_names(table, others)}"
-        )
+        raise _refusal(f"The table has the coordinates {table.names(axes)}, but also {table.names(others)}")
     return axes
 
 
@@ -181,7 +171,7 @@ def _measured(reader: NumberReader, reasons: dict[int, str], measures: list[int]
     answers = [p for p in texts if len(set(reader.sample(p))) < len(reader.sample(p))]
     if not reader.pairs and len(texts) > 1 and (len(texts) > len(measures) or len(answers) >= len(measures)):
         note = (
-            f"Most columns were left out as text ({_names(table, texts)}), so only {_names(table, measures)} "
+            f"Most columns were left out as text ({table.names(texts)}), so only {table.names(measures)} "
             "can decide the clusters. Code the others as numbers, or confirm the choice with "
         )
         table.notes.append((note, Option("columns"), "."))

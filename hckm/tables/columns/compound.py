@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from ..limits import check_shape
 from ..table import Option, Table, TableError, shown, words
 from .angles import parse_angle
-from .cells import as_text, plain
+from .cells import as_text, is_real, plain
 from .notation import is_missing, is_number
 from .numbers import NumberReader
 from .places import find_pairs
@@ -127,7 +127,7 @@ def _point(cell: str) -> Place | None:
 
 def _axes_of_struct(column: pa.ChunkedArray) -> tuple[int, int] | None:
     fields = list(column.type) if pa.types.is_struct(column.type) else []
-    numeric = [index for index, field in enumerate(fields) if _is_real(field.type)]
+    numeric = [index for index, field in enumerate(fields) if is_real(field.type)]
     pairs = find_pairs([field.name for field in fields], numeric)
     return (pairs[0].east, pairs[0].north) if len(pairs) == 1 else None
 
@@ -190,10 +190,6 @@ def _is_vector(cell: str) -> bool:
     return len(entries) > 1 if _BRACKETED.match(cell) else len(entries) > 2 and cell.count(".") > 2
 
 
-def _is_real(kind: pa.DataType) -> bool:
-    return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
-
-
 def _lists(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
     """The column's lists of numbers, if it has any. Spark wraps them in a struct."""
     if pa.types.is_struct(column.type) and column.type.get_field_index("indices") >= 0:
@@ -204,7 +200,7 @@ def _lists(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
     tests = (pa.types.is_list, pa.types.is_large_list, pa.types.is_fixed_size_list)
     if not any(test(column.type) for test in tests):
         return None
-    if _is_real(column.type.value_type):
+    if is_real(column.type.value_type):
         return column
     # A model that is given one text returns a batch of one vector.
     is_batch = len(column) > 0 and (pc.list_value_length(column).fill_null(0).to_numpy() == 1).all()
@@ -240,7 +236,7 @@ def _vectors(table: Table, position: int, lists: pa.ChunkedArray) -> np.ndarray:
             table, int(odd[0]), position, f"has {lengths[odd[0]]:,} numbers, but most rows have {length:,}"
         )
     values = pc.list_flatten(lists)
-    if not _is_real(values.type):
+    if not is_real(values.type):
         values = pc.if_else(pc.match_substring_regex(values, f"^{_NUMBER}$"), values, None)
     kind = pa.float32() if values.type in (pa.float16(), pa.float32()) else pa.float64()
     return values.cast(kind, safe=False).to_numpy().reshape(len(lists), length)

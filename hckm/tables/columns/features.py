@@ -108,10 +108,6 @@ def _part(table: Table, pick: Pick, array: np.ndarray) -> tuple[np.ndarray, list
     return array[:, [pick.part]], [f"{name}.{pick.part + 1}"]
 
 
-def find_columns(table: Table, columns: Sequence[str | int]) -> list[int]:
-    return [pick.position for pick in find_picks(table, columns)]
-
-
 def find_picks(table: Table, columns: Sequence[str | int]) -> list[Pick]:
     picks = [pick for column in columns for pick in _find(table, column)]
     if not picks:
@@ -152,8 +148,9 @@ def _find(table: Table, column: str | int) -> list[Pick]:
     by_form = {_folded(name): name.strip() for name in names}
     guess = difflib.get_close_matches(_folded(wanted), by_form, n=1)
     hint = f" Did you mean {shown(by_form[guess[0]])}?" if guess else ""
-    known = listed([shown(table.name(position)) for position in range(width)], 30)
-    raise TableError(f"There is no column {shown(wanted)}.{hint} The columns are {known}.")
+    raise TableError(
+        f"There is no column {shown(wanted)}.{hint} The columns are {table.names(range(width), 30)}."
+    )
 
 
 def _side_by_side(columns: list[pa.ChunkedArray], dtype: type) -> np.ndarray:

@@ -7,7 +7,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from ..table import Option, Table, TableError, listed, shown, words
+from ..table import Option, Table, TableError, shown, words
 from .angles import hemispheres
 from .choice import default_columns
 from .compound import kind_of
@@ -51,7 +51,7 @@ def read_degrees(
 
 
 def _not_two(table: Table, positions: list[int]) -> TableError:
-    names = listed([shown(table.name(position)) for position in positions])
+    names = table.names(positions, 12)
     return TableError(
         *(Option("latlon"), f" needs one latitude and one longitude, but has {names}. Name the two with "),
         *(Option("columns"), "."),

@@ -9,8 +9,9 @@ from functools import cache, cached_property
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
-from ..limits import check_file_size
-from .decoding import preview
+from ..limits import check_file_size, check_parsed_size
+from ..table import Message
+from .decoding import preview, to_utf8
 
 HEAD_BYTES = 2**17
 _CHUNK_BYTES = 2**20
@@ -47,6 +48,11 @@ class Source:
     def read(self) -> bytes:
         size = self.measure()
         return self.rewound().read(size)
+
+    def to_parse(self, kind: str, encoding: str | None, notes: list[Message]) -> str:
+        """All the text, for a format that is parsed into Python objects."""
+        check_parsed_size(self.measure(), kind)
+        return to_utf8(self.read(), encoding, notes)[0].decode()
 
 
 @contextmanager

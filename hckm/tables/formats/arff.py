@@ -8,9 +8,8 @@ import pyarrow as pa
 from ...typing import IntArray
 from ..columns.cells import as_text, is_numeric
 from ..columns.typed import typed_columns
-from ..containers.decoding import to_utf8
 from ..containers.source import Source
-from ..limits import check_parsed_size, check_shape
+from ..limits import check_shape
 from ..table import Dialect, Message, ReadOptions, Table, TableError, distinct, from_columns, shown
 from . import Format
 
@@ -33,9 +32,8 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Table:
-    check_parsed_size(source.measure(), "ARFF")
     notes: list[Message] = []
-    lines = re.split(r"\r\n?|\n", to_utf8(source.read(), options.encoding, notes)[0].decode())
+    lines = re.split(r"\r\n?|\n", source.to_parse("ARFF", options.encoding, notes))
     start = next((i for i, line in enumerate(lines) if line.strip().lower().startswith("@data")), None)
     if start is None:
         raise TableError("The ARFF file has no @data line.")

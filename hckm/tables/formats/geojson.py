@@ -7,9 +7,8 @@ from typing import IO, Any, NamedTuple
 import pyarrow as pa
 
 from ...typing import IntArray
-from ..containers.decoding import to_utf8
 from ..containers.source import Source
-from ..limits import check_parsed_size, check_shape
+from ..limits import check_shape
 from ..table import Message, ReadOptions, Table, TableError, from_columns, shown
 from . import Format
 
@@ -29,9 +28,8 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Table:
-    check_parsed_size(source.measure(), "GeoJSON")
     notes: list[Message] = []
-    values = list(map(_with_features, _values(to_utf8(source.read(), options.encoding, notes)[0].decode())))
+    values = list(map(_with_features, _values(source.to_parse("GeoJSON", options.encoding, notes))))
     features = [
         f for value in values for f in (value if isinstance(value, list) else value.get("features", [value]))
     ]

@@ -28,7 +28,7 @@ def read(source: Source, options: ReadOptions) -> Table:
     check_cells(values)  # A list counts by its length.
     stored = file.read()
     stored.validate(full=True)
-    frame = _frame_metadata(stored)
+    frame = stored.schema.pandas_metadata or {}
     names, columns, roles = stored.column_names, stored.columns, {}
     described = {column.get("field_name"): column for column in frame.get("columns", [])}
     for position, name in enumerate(names):
@@ -47,10 +47,6 @@ def read(source: Source, options: ReadOptions) -> Table:
                 names.append("__index_level_0__" if index["name"] is None else str(index["name"]))
                 columns.append(pa.chunked_array([np.arange(ids.start, ids.stop, ids.step)]))
     return Table(from_columns(columns), names, decimal=options.decimal, roles=roles, document=stored)
-
-
-def _frame_metadata(stored: pa.Table) -> dict[str, Any]:
-    return stored.schema.pandas_metadata or {}
 
 
 def _periods(column: pa.ChunkedArray, dtype: str) -> pa.ChunkedArray:
@@ -74,7 +70,7 @@ def write(file: IO[bytes], table: Table, names: list[str], labels: IntArray) -> 
         key: value for key, value in (stored.schema.metadata or {}).items() if key not in _OWN_SCHEMAS
     }
     name = names[-1]
-    if frame := _frame_metadata(stored):
+    if frame := stored.schema.pandas_metadata:
         name = _add_to_frame(frame, name, labels.dtype.name)
         metadata[b"pandas"] = json.dumps(frame).encode()
     pq.write_table(stored.append_column(name, pa.array(labels)).replace_schema_metadata(metadata), file)

@@ -6,10 +6,8 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from ..containers.decoding import to_utf8
 from ..containers.source import Source
-from ..limits import check_parsed_size
-from ..table import ReadOptions, Table, TableError, from_columns
+from ..table import ReadOptions, Table, TableError, from_columns, whole_if_exact
 from . import Format
 
 _NAMES = ["node", "x", "y", "demand", "ready_time", "due_date", "service_time"]
@@ -18,15 +16,12 @@ _TOP = re.compile(r"VEHICLE\s+NUMBER\s+CAPACITY\s+\d+\s+(\d+)\s+CUSTOMER\s+CUST 
 
 def read(source: Source, options: ReadOptions) -> Table:
     """vrplib's reader is passed over: it reads whole numbers only, and makes -1 of any other."""
-    check_parsed_size(source.measure(), "Solomon")
-    text = to_utf8(source.read(), options.encoding, [])[0].decode()
+    text = source.to_parse("Solomon", options.encoding, [])
     top = next(_TOP.finditer(text))
     rows = np.loadtxt(io.StringIO(text[top.end() :], newline=None), ndmin=2)
     if rows.shape[1] != len(_NAMES):
         raise TableError(f"A Solomon instance has {len(_NAMES)} numbers in a row, not {rows.shape[1]}.")
-    columns = [
-        pa.array(c.astype(int) if (np.abs(c) < 2**53).all() and not (c % 1).any() else c) for c in rows.T
-    ]
+    columns = [pa.array(whole_if_exact(column)) for column in rows.T]
     has_depot = rows[0, 3] == 0
     return Table(
         from_columns(columns).slice(int(has_depot)),

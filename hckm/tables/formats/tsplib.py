@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..containers.decoding import to_utf8
 from ..containers.source import Source
-from ..limits import check_parsed_size
-from ..table import Message, ReadOptions, Table, TableError, from_columns, shown
+from ..table import Message, ReadOptions, Table, TableError, from_columns, shown, whole_if_exact
 from . import Format
 
 _SECTION = re.compile(r"^[ \t]*([A-Z_]+)_SECTION\b", re.MULTILINE)
@@ -24,9 +22,8 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Table:
-    check_parsed_size(source.measure(), "TSPLIB")
     notes: list[Message] = []
-    instance = _parse(to_utf8(source.read(), options.encoding, [])[0].decode())
+    instance = _parse(source.to_parse("TSPLIB", options.encoding, []))
     section = "node_coord" if "node_coord" in instance else "display_data"
     if section not in instance:
         raise TableError("The instance has no NODE_COORD_SECTION. hckm needs coordinates, and not distances.")
@@ -95,10 +92,7 @@ def _columns(instance: dict[str, Any], section: str, counts: tuple[int, ...]) ->
             raise TableError(
                 f"Row {int(row[0])} has too {'few' if len(row) < 4 else 'many'} numbers for its section."
             )
-    columns = [
-        c.astype(int) if (np.abs(c) < 2**53).all() and not (c % 1).any() else c
-        for c in np.array(rows, float).T
-    ]
+    columns = list(map(whole_if_exact, np.array(rows, float).T))
     if len(set(columns[1])) < len(rows):
         raise TableError(f"{section.upper()}_SECTION lists a node twice.")
     return columns

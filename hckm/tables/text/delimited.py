@@ -25,7 +25,8 @@ def read_delimited(source: Source, options: ReadOptions) -> Table:
     notes: list[Message] = []
     _refuse_oversized(source, options)
     data, encoding = to_utf8(source.read(), options.encoding, notes)
-    _refuse_other_text(data)
+    if _MARKUP.match(data):
+        raise TableError("This is JSON, XML or HTML, not a table. Save it as CSV, TSV, xlsx or Parquet.")
     data, declared = _without_wrapping(data)
     splitter = find_splitter(data, options.delimiter or declared)
     top = _top_rows(data, splitter, options.header or 0)
@@ -59,11 +60,6 @@ def read_delimited(source: Source, options: ReadOptions) -> Table:
         fraction_mark=None if quick is None else mark,
         reread=None if quick is None else lambda: body.read().select(range(width)),
     )
-
-
-def _refuse_other_text(data: bytes) -> None:
-    if _MARKUP.match(data):
-        raise TableError("This is JSON, XML or HTML, not a table. Save it as CSV, TSV, xlsx or Parquet.")
 
 
 def _refuse_oversized(source: Source, options: ReadOptions) -> None:
