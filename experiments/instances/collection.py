@@ -1,9 +1,24 @@
 """The files of a published benchmark: from a named folder or by a cached download, and always checked."""
 
+import csv
 import hashlib
 import os
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+
+
+@cache
+def read_catalogue(filename: str) -> dict[str, dict[str, str]]:
+    """What a CSV file of this package says of each instance of a benchmark, by name."""
+    text = Path(__file__).with_name(filename).read_text(encoding="utf-8")
+    return {row["name"]: row for row in csv.DictReader(text.splitlines())}
+
+
+def entry_of(name: str, catalogue: dict[str, dict[str, str]]) -> dict[str, str]:
+    if name not in catalogue:
+        raise ValueError(f"The benchmark has no instance {name!r}. It has {', '.join(catalogue)}.")
+    return catalogue[name]
 
 
 @dataclass(frozen=True)

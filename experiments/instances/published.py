@@ -11,14 +11,12 @@ in a run that need not have reached that cost. ``known_cost`` is the lowest cost
 search found; it is not proved optimal.
 """
 
-import csv
 import os
-from functools import cache
-from importlib.resources import files
+from functools import partial
 
 import numpy as np
 
-from .collection import Collection
+from .collection import Collection, entry_of, read_catalogue
 from .dataset import Dataset
 
 _COMMIT = "99de39e76125c19aa681071f3ab9b0d6632a8db5"
@@ -29,19 +27,12 @@ _CREDIT = (
     "Martín-Santamaría, López-Ibáñez, Stützle and Colmenar; data from the UCI Machine Learning Repository"
 )
 
-
-@cache
-def catalogue() -> dict[str, dict[str, str]]:
-    """The costs and the checksum of each instance, by name."""
-    text = files(__package__).joinpath("published.csv").read_text(encoding="utf-8")
-    return {row["name"]: row for row in csv.DictReader(text.splitlines())}
+catalogue = partial(read_catalogue, "published.csv")
 
 
 def load(name: str, folder: str | os.PathLike[str] | None = None) -> Dataset:
     """One instance, from ``folder``, else from ``$HCKM_BALANCED_DIR``, else by a cached download."""
-    if name not in catalogue():
-        raise ValueError(f"The benchmark has no instance {name!r}. It has {', '.join(catalogue())}.")
-    entry = catalogue()[name]
+    entry = entry_of(name, catalogue())
     path = Collection("balanced", _SOURCE).file(f"{name}.csv", entry["sha256"], folder)
     header, *rows = path.read_text(encoding="utf-8").splitlines()
     n, d, k = map(int, header.split(","))

@@ -24,7 +24,8 @@ def code_version(config: Any) -> str:
 
     Each file is read once in a process, which is as often as it is imported.
     """
-    return digest(_own_version(), list(plugin_versions(config).values()))
+    own = source_version(Path(hckm.__file__).parent, Path(__file__).parents[1])
+    return digest(own, list(plugin_versions(config).values()))
 
 
 def plugin_versions(config: Any) -> dict[str, str]:
@@ -45,10 +46,6 @@ def _targets(config: Any) -> Iterator[str]:
     if isinstance(config, list):
         for entry in config:
             yield from _targets(entry)
-
-
-def _own_version() -> str:
-    return source_version(Path(hckm.__file__).parent, Path(__file__).parents[1])
 
 
 @cache

@@ -52,7 +52,9 @@ def cached(
     """Read a reference, or compute it while other processes that need it wait."""
     if folder is None:
         return compute()
-    digest = hashlib.sha256(f"{_code_version()} {float(effort)}".encode())
+    # A change to the bounds, to the solver or to this package retires what they have cached.
+    code = source_version(Path(hckm.__file__).parent, Path(__file__).parent)
+    digest = hashlib.sha256(f"{code} {float(effort)}".encode())
     for entry in fields(problem):
         if isinstance(value := getattr(problem, entry.name), np.ndarray):
             digest.update(f"{entry.name} {value.shape}".encode())
@@ -83,8 +85,3 @@ def _read(path: Path) -> Reference | None:
 
 def _checksum(values: dict) -> str:
     return hashlib.sha256(json.dumps(values).encode()).hexdigest()[:16]
-
-
-def _code_version() -> str:
-    """A change to the bounds, to the solver or to this package retires what they have cached."""
-    return source_version(Path(hckm.__file__).parent, Path(__file__).parent)

@@ -78,14 +78,14 @@ class Folders:
         runs = prepared(
             table, records, pd.DataFrame(places, columns=["folder_rank", "folder", "source", "part"])
         )
-        versions = find_versions(runs, records)
-        runs = pd.concat([runs, versions.columns], axis=1)
+        versions, self.edits = find_versions(runs, records)
+        runs = pd.concat([runs, versions], axis=1)
         asked = chosen_runs(labelled(runs), choices.only) if choices.only else runs
         self._runs = asked if choices.all_versions else asked[~asked["outdated"]]
         if self._runs.empty:
             raise ValueError("Every chosen run is of an older version. Add --all-versions to see them.")
         self._parts = parts
-        self.table, self.edits = table.loc[self._runs.index], versions.edits
+        self.table = table.loc[self._runs.index]
         self.outdated = len(asked) - len(self._runs)
         self.everything = Results(labelled(self._runs), paths, choices)
 
@@ -118,7 +118,7 @@ def prepared(table: pd.DataFrame, records: Sequence[Record], places: pd.DataFram
     """Adds what only the configs hold, and the ``places`` that the runs come from.
 
     ``ratio_certified`` is infinite where no bound is proved, so that no average skips such an instance.
-    ``best_kind`` says whether the best known cost is the optimum.
+    ``best_kind`` says whether the best known cost is the optimum. ``subroutine`` gives a run its colour.
     """
     config = [record["config"] or {} for record in records]
     runs = table.reindex(columns=[*dict.fromkeys([*table.columns, *_ALWAYS])])
@@ -129,6 +129,7 @@ def prepared(table: pd.DataFrame, records: Sequence[Record], places: pd.DataFram
     exact = runs["instance_id"].isin(runs["instance_id"][runs["optimum"].notna()])
     added = {
         "ok": ok,
+        "subroutine": runs["km"].fillna(runs["method"]),
         "time_limit": [entry.get("time_limit") for entry in config],
         "threads": [entry.get("threads") for entry in config],
         "capacity": [_capacity(entry.get("instance") or {}) for entry in config],

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,22 +23,11 @@ class _Subject(NamedTuple):
     identity: str
 
 
-@dataclass(frozen=True, eq=False)
-class Versions:
-    """The versions in some runs.
+def find_versions(runs: pd.DataFrame, records: Sequence[Record]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Further columns for ``runs``, whose ``records`` these are, and a row for each version of what changed.
 
-    Attributes:
-        columns: For each run ``outdated``, and the numbers ``code_version`` and ``data_version`` as text,
-            which are None where there is one version only.
-        edits: A row for each version of each subject that has several.
-    """
-
-    columns: pd.DataFrame
-    edits: pd.DataFrame
-
-
-def find_versions(runs: pd.DataFrame, records: Sequence[Record]) -> Versions:
-    """``records`` are those of ``runs``, in the same order.
+    The columns are ``outdated``, and the numbers ``code_version`` and ``data_version`` as text, which are
+    None where there is one version only.
 
     An edit to a user's module or data outdates all its earlier runs. A change to hckm itself outdates only
     what has been run again, so that an upgrade does not hide a study. Records of version 1 hold no time, so
@@ -82,7 +70,7 @@ def find_versions(runs: pd.DataFrame, records: Sequence[Record]) -> Versions:
             edits.append(names | facts | {"runs": len(rows), "outdated": len(older)})
     columns = {f"{kind}_version": ["+".join(own) or None for own in numbers[kind]] for kind in numbers}
     found = pd.DataFrame(columns, runs.index, dtype=object).assign(outdated=outdated)
-    return Versions(found, pd.DataFrame(edits))
+    return found, pd.DataFrame(edits)
 
 
 def _origins(records: Sequence[Record]) -> list[str]:

@@ -30,7 +30,6 @@ def _answer(results: Results) -> Iterator[Output]:
     runs = runs[runs["problem"].isin(runs["problem"][runs["ratio_best_known"].notna()])]
     if runs.empty:
         return
-    runs = runs.assign(subroutine=runs["km"].fillna(runs["method"]))
     # Where a figure cannot hold every configuration, those with a budget have the most to show.
     budgeted, crowded = runs[runs["budget"].notna()], runs["configuration"].nunique() > MOST_CURVES
     if crowded and budgeted["configuration"].nunique() > 1 and runs["source"].nunique() == 1:

@@ -32,7 +32,7 @@ _BAND = "#E2E2E2"
 
 
 def _answer(results: Results) -> Iterator[Output]:
-    runs = results.runs.assign(subroutine=results.runs["km"].fillna(results.runs["method"]))
+    runs = results.runs
     yield from _published(runs[runs["published_cost"] > 0])
     feasible = runs[
         ~runs["ignores_capacity"]

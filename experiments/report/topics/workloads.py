@@ -29,7 +29,6 @@ def _answer(results: Results, part: str) -> Iterator[Output]:
     runs = results.runs[~results.runs["ignores_capacity"]]
     if not runs["ok"].any():
         return
-    runs = runs.assign(subroutine=runs["km"].fillna(runs["method"]))
     values = {**INTERVAL, "seconds": "seconds"}
     caption = f"Each configuration: geometric means over the instances of the median seed. {_BETWEEN}"
     yield ReportTable(part, caption, across_instances(runs, ["configuration"], **values), _SPREADS)

@@ -2,7 +2,7 @@
 
 import math
 import shlex
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -57,9 +57,7 @@ def _single_run(run: dict[Any, Any]) -> str:
 
 
 def _table(runs: "pd.DataFrame", events: Sequence[Event]) -> Iterator[str]:
-    asked: dict[tuple[str, ...], int] = defaultdict(int)
-    for event in events:
-        asked[configuration(event.label)] += 1
+    asked = Counter(configuration(event.label) for event in events)
     shared = set.intersection(*map(set, asked)) if len(asked) > 1 else set()
     one_instance = runs["instance_id"].nunique() == 1
     rows = []

@@ -24,7 +24,7 @@ def path_override(key: str, path: str | os.PathLike[str]) -> str:
 
 def checked_overrides(overrides: Iterable[str]) -> list[str]:
     """With their paths quoted. Raises, in one line, if Hydra cannot read one of them."""
-    overrides = with_quoted_paths(overrides)
+    overrides = [with_quoted_path(override) for override in overrides]
     for override in overrides:
         if (complaint := _complaint(override)) is not None:
             raise OverrideParseException(
@@ -60,12 +60,8 @@ def _quoted_if_needed(item: str) -> str:
     return _quoted(item) if _complaint(f"key={item}") else item
 
 
-def with_quoted_paths(overrides: Iterable[str]) -> list[str]:
+def with_quoted_path(override: str) -> str:
     """Unquoted, a path is split at each comma, and fails on ``=``, brackets or non-ASCII letters."""
-    return [_with_quoted_path(override) for override in overrides]
-
-
-def _with_quoted_path(override: str) -> str:
     key, _, value = override.partition("=")
     name = key.lstrip("+")
     if name not in (*_ONE_PATH, *_SWEPT_PATHS) or value in ("", "null") or value[0] in "'\"" or "${" in value:

@@ -9,11 +9,11 @@ from hydra.types import RunMode
 import hckm_experiments
 from hckm_experiments.running import sweep
 from hckm_experiments.running.sweeps.hydra_internals import create_hydra
-from hckm_experiments.running.sweeps.overrides import checked_overrides, with_quoted_paths
+from hckm_experiments.running.sweeps.overrides import checked_overrides, with_quoted_path
 
 
 def values(override):
-    (parsed,) = OverridesParser.create().parse_overrides(with_quoted_paths([override]))
+    (parsed,) = OverridesParser.create().parse_overrides([with_quoted_path(override)])
     return list(parsed.sweep_iterator()) if parsed.is_sweep_override() else [parsed.value()]
 
 
@@ -33,7 +33,7 @@ def test_several_files_are_a_sweep_unless_one_file_has_that_name(tmp_path, monke
 
 @pytest.mark.parametrize("override", ["output='a,b'", "output=out/${seed}", "balanced_dir=null", "km=a,b"])
 def test_hydra_s_own_syntax_is_left_alone(override):
-    assert with_quoted_paths([override]) == [override]
+    assert with_quoted_path(override) == override
 
 
 @pytest.mark.parametrize(
