@@ -15,12 +15,12 @@ from ..hmetric.milp import solve_milp
 from ..machine import thread_limit
 from ..typing import FloatArray, IntArray
 from .axes import EPSILON
-from .centers.cloud import Cloud, Groups
-from .centers.cuts import Cuts
 from .centers.method import kinds_of, power_of_two
-from .centers.node import Node, Population
-from .centers.rewards import RewardSearch
-from .centers.separation import violated_sets
+from .centers.proof.cloud import Cloud, Groups
+from .centers.proof.cuts import Cuts
+from .centers.search.node import Node, Population
+from .centers.search.rewards import RewardSearch
+from .centers.search.separation import violated_sets
 
 MILP_GAP = 1e-5  # A placement this close to HiGHS's dual bound counts as optimal.
 _QUICK_ENUMERATION = 2e7  # vectors × sites × centres

@@ -15,10 +15,11 @@ from threadpoolctl import threadpool_limits
 import hckm
 from hckm.bounds import axes as axes_module, line
 from hckm.bounds.axes import Axes
-from hckm.bounds.centers import boxes, relaxation
-from hckm.bounds.centers.cloud import Cloud, Groups
-from hckm.bounds.centers.cuts import Cuts
+from hckm.bounds.centers import relaxation
 from hckm.bounds.centers.method import centers_bound
+from hckm.bounds.centers.proof import boxes
+from hckm.bounds.centers.proof.cloud import Cloud, Groups
+from hckm.bounds.centers.proof.cuts import Cuts
 from hckm.bounds.framework import framework_bound
 from hckm.bounds.semidefinite.method import grouped_bound, semidefinite_bound
 from hckm.bounds.semidefinite.proof import Semidefinite, certified_value

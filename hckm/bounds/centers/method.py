@@ -11,9 +11,9 @@ from ...model.instance import Instance
 from ...typing import FloatArray, IntArray
 from ..axes import Axes
 from ..start import Start, find_start
-from .cloud import Cloud
+from .branch_and_bound import climb
+from .proof.cloud import Cloud
 from .relaxation import Relaxation
-from .tree import climb
 
 _MOST_AXES, _FEW_AXES = 16, 4
 _LOSSES = (0.04, 0.01, 0.002, 2e-4, 1e-6)  # what the other axes may lose, as shares of the cost

@@ -9,14 +9,14 @@ import numpy as np
 from ...budget import Account, Effort
 from ...geometry.distances import nearest
 from ...typing import FloatArray, IntArray
-from .boxes import prove
-from .cloud import Cloud, Groups
-from .cuts import Cuts
-from .leaves import Levels, extend
-from .node import Node, Population
-from .rewards import RewardSearch
-from .separation import violated_sets
-from .terms import ROUNDING
+from .proof.boxes import prove
+from .proof.cloud import Cloud, Groups
+from .proof.cuts import Cuts
+from .proof.terms import ROUNDING
+from .search.leaves import Levels, extend
+from .search.node import Node, Population
+from .search.rewards import RewardSearch
+from .search.separation import violated_sets
 
 _LEAVES = 32  # for each cluster and each dimension after the first, on the first level
 _MANY_AXES, _LEAVES_ON_MANY_AXES = 6, 8_000

@@ -2,9 +2,9 @@
 
 from math import inf
 
-from ..._compiled.jit import inner
-from ..._compiled.state import State
-from .terms import Views, floor_at
+from ...._compiled.jit import inner
+from ...._compiled.state import State
+from ..proof.terms import Views, floor_at
 
 
 class Quote(State):

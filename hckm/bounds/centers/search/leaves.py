@@ -5,9 +5,9 @@ from threading import Lock
 
 import numpy as np
 
-from ...budget import Effort
-from ...typing import FloatArray, IntArray
-from .cloud import Cloud
+from ....budget import Effort
+from ....typing import FloatArray, IntArray
+from ..proof.cloud import Cloud
 
 _GROWTH = 3
 _MOST_LEAVES = 2**17

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...typing import FloatArray, IntArray
+from ....typing import FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...typing import FloatArray
-from .cloud import Cloud
+from ....typing import FloatArray
+from ..proof.cloud import Cloud
 
 _LEAST_FEE, _STRIDE, _SHIFT = 0.003, 2.0, 100.0
 

@@ -11,16 +11,16 @@ from math import inf
 
 import numpy as np
 
-from ..._compiled.jit import inner, kernel
-from ..._compiled.lanes import LANES, aligned, padded
-from ..._compiled.state import Floats, FloatTable, State
-from ..._compiled.threads import run_each
-from ...budget import Account
-from ...typing import FloatArray, IntArray
+from ...._compiled.jit import inner, kernel
+from ...._compiled.lanes import LANES, aligned, padded
+from ...._compiled.state import Floats, FloatTable, State
+from ...._compiled.threads import run_each
+from ....budget import Account
+from ....typing import FloatArray, IntArray
+from ..search.prices import Quote, best_floor
+from ..search.shares import settle, spread
 from .charges import Charges, new_charges
 from .cloud import Cloud, Groups
-from .prices import Quote, best_floor
-from .shares import settle, spread
 from .terms import (
     COORDINATES,
     FARTHEST,

@@ -7,9 +7,9 @@ takes just the threshold, its *kink*, but at most the price outside and at least
 
 from math import inf
 
-from ..._compiled.jit import inner, rough
-from ..._compiled.state import Floats
-from .charges import Charges
+from ...._compiled.jit import inner, rough
+from ...._compiled.state import Floats
+from ..proof.charges import Charges
 from .prices import next_price, wanted_load
 
 

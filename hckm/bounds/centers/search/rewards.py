@@ -10,13 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from ..._compiled.jit import kernel
-from ..._compiled.threads import run_each, spans
-from ...budget import Account
-from ...typing import FloatArray, IntArray
-from ..ascent import Ascent, advance, new_ascent
-from .charges import new_charges
-from .cloud import Cloud
+from ...._compiled.jit import kernel
+from ...._compiled.threads import run_each, spans
+from ....budget import Account
+from ....typing import FloatArray, IntArray
+from ...ascent import Ascent, advance, new_ascent
+from ..proof.charges import new_charges
+from ..proof.cloud import Cloud
 from .fees import FeeSearch
 from .node import Node, Population
 from .trials import (

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...typing import FloatArray, IntArray
+from ....typing import FloatArray, IntArray
 from .cuts import NO_CUTS, Cuts
 
 

@@ -15,9 +15,9 @@ A *view* is a range of columns in the table: the points that can add to this sum
 prices up to the view's cap. Columns that pad a view are zero, and add nothing.
 """
 
-from ..._compiled.jit import inner
-from ..._compiled.lanes import LANES, add, less, load, minimum, multiply, splat, subtract, summed, where
-from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State
+from ...._compiled.jit import inner
+from ...._compiled.lanes import LANES, add, less, load, minimum, multiply, splat, subtract, summed, where
+from ...._compiled.state import Floats, FloatTable, Ints, IntTable, State
 from .charges import Charges
 
 MASS, LOAD, REWARD, TERM, NEAREST, FARTHEST, COORDINATES = range(7)  # the rows of the table

@@ -5,8 +5,8 @@ from math import inf
 
 import numpy as np
 
-from ...typing import FloatArray, IntArray
-from .cloud import Groups
+from ....typing import FloatArray, IntArray
+from ..proof.cloud import Groups
 
 
 @dataclass(frozen=True, eq=False)

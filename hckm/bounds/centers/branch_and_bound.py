@@ -9,9 +9,9 @@ from functools import partial
 
 from ..._compiled.threads import run_each
 from ...budget import Account, Steps
-from .branching import children
-from .node import Node
 from .relaxation import Relaxation
+from .search.branching import children
+from .search.node import Node
 
 _STEP, _ROOM = 0.3, 0.2  # a goal's greatest step and a proof's tolerance, as shares of the gap
 _ROOT_ROUNDS, _ROOT_ROUNDS_WITH_CUTS, _NODE_ROUNDS = 30, 10, 6

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..._compiled.state import Floats, Ints, State
-from ...typing import FloatArray
+from ...._compiled.state import Floats, Ints, State
+from ....typing import FloatArray
 from .cuts import Cuts
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.cluster.hierarchy import linkage
 
-from ...typing import FloatArray, IntArray
-from .cloud import Cloud
+from ....typing import FloatArray, IntArray
+from ..proof.cloud import Cloud
 
 _MOST_SETS = 80
 _VIOLATED = 0.25  # as a share of the violation of a set that shares no cluster with other points

@@ -6,11 +6,11 @@ points that it nearly takes.
 
 from math import inf
 
-from ..._compiled.jit import inner, kernel, rough
-from ..._compiled.state import Floats, FloatTable, Ints, ShortInts, State
-from .charges import Charges
+from ...._compiled.jit import inner, kernel, rough
+from ...._compiled.state import Floats, FloatTable, Ints, ShortInts, State
+from ..proof.charges import Charges
+from ..proof.terms import charge
 from .shares import add_up, settle
-from .terms import charge
 
 MASS, LOAD, REWARD, SHARPNESS, REDUCED, COORDINATES = range(6)  # Sharpness is 1 over the band's width.
 _LISTED, _LISTED_BESIDES = 2.0, 24  # times the points taken, and on top

@@ -1,0 +1,1 @@
+"""Chooses rewards, fees, prices, sets and planes. Any choice is valid, so all this may be rough."""
