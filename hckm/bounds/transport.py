@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..budget import Account, Effort, Exhausted, Steps
+from ..budget import Effort, Exhausted, Steps
 from ..geometry.distances import nearest
 from ..hmetric import Enumerate, HProblem
 from ..hmetric.greedy import greedy_placement
@@ -94,7 +94,7 @@ def _new_search(cloud: Cloud, groups: Groups, own: FloatArray, effort: Effort) -
     population = Population(centers, group, np.zeros(len(group)), np.ones(len(group)))
     node = Node(groups, population, cloud.masses * (own + 0.5), np.zeros(len(cloud.cuts)))
     units, cluster_cost = cloud.masses * (own + 1) ** 0.7, cloud.masses.sum() / groups.counts.sum()
-    return RewardSearch(node, cloud, units, cluster_cost, Account(effort))
+    return RewardSearch(node, cloud, units, cluster_cost, effort)
 
 
 def _climb(

@@ -24,7 +24,7 @@ from hckm.bounds.framework import framework_bound
 from hckm.bounds.semidefinite.method import grouped_bound, semidefinite_bound
 from hckm.bounds.semidefinite.proof import Semidefinite, certified_value
 from hckm.bounds.start import Start, find_start
-from hckm.budget import Account, Effort, Exhausted
+from hckm.budget import Effort, Exhausted
 from helpers.partitions import SHAPES, brute_force, cases, random_case
 
 
@@ -143,10 +143,8 @@ def least_reduced_cost(cloud, rewards, least, most, cell, fees=(0,)):
 
 def floors_for(cloud, rewards, groups, tolerance, fees=(0.0,)):
     """The targets are too high, so that the boxes must find that out."""
-    account = Account(Effort(5, by_clock=False))
-    steps = boxes.prove(
-        cloud, rewards, np.array(fees), groups, np.full(len(groups), 30.0), tolerance, account
-    )
+    effort = Effort(5, by_clock=False)
+    steps = boxes.prove(cloud, rewards, np.array(fees), groups, np.full(len(groups), 30.0), tolerance, effort)
     while True:
         try:
             next(steps)
@@ -243,7 +241,7 @@ def test_without_the_margins_for_rounding_the_check_fails(monkeypatch):
 
 
 def test_without_the_boxes_the_check_fails(monkeypatch):
-    def trusting(cloud, rewards, fees, groups, targets, tolerance, account):
+    def trusting(cloud, rewards, fees, groups, targets, tolerance, effort):
         return boxes.Proof(targets + tolerance, np.empty((0, len(cloud.columns))), np.empty(0, np.int64))
         yield
 

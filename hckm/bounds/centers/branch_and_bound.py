@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from ..._compiled.threads import run_each
-from ...budget import Account, Steps
+from ...budget import Steps
 from .relaxation import Relaxation
 from .search.branching import children
 from .search.node import Node
@@ -27,7 +27,7 @@ def climb(relaxation: Relaxation, ceiling: float) -> Steps:
     root = relaxation.root()
     first, coarse = yield from _solve_root(relaxation, root, ceiling, 0.0)
     best, gap = root.proved, ceiling - root.estimate
-    if gap > _WORTH_CUTS * ceiling and (cut := relaxation.with_cuts(first, 0.02, Account(relaxation.effort))):
+    if gap > _WORTH_CUTS * ceiling and (cut := relaxation.with_cuts(first, 0.02)):
         cut_root = cut.root()
         cut_coarse = (yield from _solve_root(cut, cut_root, ceiling, best))[1]
         if cut_root.proved > best + _CUTS_KEPT * (ceiling - best):  # Each node then takes much longer.
@@ -52,15 +52,15 @@ def _solve_root(
 
 def _tighten_root(relaxation: Relaxation, node: Node, ceiling: float) -> Steps:
     """Lower the tolerance until it is small beside what the relaxation itself loses."""
-    account, tolerance, hot = Account(relaxation.effort), 0.03 * ceiling, 0.1
+    tolerance, hot = 0.03 * ceiling, 0.1
     # A proof with cuts is slow on many points, so the search then gets more rounds before each.
     with_cuts = max(_ROOT_ROUNDS_WITH_CUTS, min(len(relaxation.points) // _POINTS_PER_ROUND, _MOST_ROUNDS))
-    share, rounds = (0.1, _ROOT_ROUNDS) if len(node.fees) == 1 else (0.04, with_cuts)
+    share, rounds, window = (0.1, _ROOT_ROUNDS, 2) if len(node.fees) == 1 else (0.04, with_cuts, 4)
     while tolerance > _FINEST * ceiling:
         cold, before = 0.4 * tolerance / ceiling, node.proved
-        for _ in _search(relaxation, node, hot, cold, tolerance, account, rounds):
+        for _ in _search(relaxation, node, hot, cold, tolerance, rounds, window):
             yield node.proved
-        for _ in relaxation.prove(node, tolerance, account):
+        for _ in relaxation.prove(node, tolerance):
             yield node.proved
         yield node.proved
         short, hot = node.estimate - tolerance - node.proved, cold
@@ -80,17 +80,11 @@ def _tighten_root(relaxation: Relaxation, node: Node, ceiling: float) -> Steps:
 
 
 def _search(
-    relaxation: Relaxation,
-    node: Node,
-    hot: float,
-    cold: float,
-    tolerance: float,
-    account: Account,
-    rounds: int,
+    relaxation: Relaxation, node: Node, hot: float, cold: float, tolerance: float, rounds: int, window: int
 ) -> Iterator[None]:
-    """Search until the estimate stalls at the lowest temperature."""
-    estimates, window = [], 1 if rounds == _NODE_ROUNDS else 2 if len(node.fees) == 1 else 4
-    for temperature, promised in relaxation.search(node, hot, cold, account):
+    """Search until the estimate has stalled for ``window`` rounds at the lowest temperature."""
+    estimates = []
+    for temperature, promised in relaxation.search(node, hot, cold):
         yield None
         estimates.append(node.estimate)
         stalled = len(estimates) > max(window, 2) and node.estimate - estimates[-1 - window] < 0.2 * tolerance
@@ -122,17 +116,17 @@ def _branch(relaxation: Relaxation, root: Node, ceiling: float) -> Steps:
 
 def _improve(relaxation: Relaxation, goal: float, ceiling: float, node: Node) -> list[Node]:
     """Prove the goal for a node, or else replace it with its children."""
-    account, gap = Account(relaxation.effort), ceiling - goal
+    gap = ceiling - goal
     tolerance = _ROOM * gap
     if node.estimate < goal + tolerance and node.searched_to > 2 * tolerance:
         hot, cold = min(0.1, 0.15 * gap / ceiling), min(0.05, 0.4 * tolerance / ceiling)
-        for _ in _search(relaxation, node, hot, cold, tolerance, account, _NODE_ROUNDS):
+        for _ in _search(relaxation, node, hot, cold, tolerance, _NODE_ROUNDS, window=1):
             if node.estimate > goal + gap:
                 break
     if node.estimate < goal + 0.5 * tolerance:
         return children(node)
     slack = max(min(tolerance, node.estimate - goal), (node.estimate - ceiling) / 2)
-    for _ in relaxation.prove(node, slack, account):
+    for _ in relaxation.prove(node, slack):
         pass
     if node.proved < min(goal, node.estimate - 1.2 * slack):
         # The leaves are too coarse, or the trial centres missed something that they now know of.

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...budget import Account, Effort
+from ...budget import Effort
 from ...geometry.distances import nearest
 from ...typing import FloatArray, IntArray
 from .proof.boxes import prove
@@ -56,10 +56,10 @@ class Relaxation:
         rewards = leaves.masses * (distances + min(1, 2 / len(columns)))
         return Node(Groups(cells, least, most, counts), population, rewards, np.zeros(len(self.points.cuts)))
 
-    def search(self, node: Node, hot: float, cold: float, account: Account) -> Iterator[tuple[float, float]]:
+    def search(self, node: Node, hot: float, cold: float) -> Iterator[tuple[float, float]]:
         """Improve a node's rewards while the temperature falls. After each round, yield its temperature and
         what the round's trial centres promised before they were renewed."""
-        level, search, temperature = self.levels[node.level], self._search_of(node, account), hot
+        level, search, temperature = self.levels[node.level], self._search_of(node), hot
         minima, promised, node.estimate = search.renew(temperature), math.inf, -math.inf
         while True:
             estimate = node.value(search.total + level.scatter, minima)
@@ -72,12 +72,12 @@ class Relaxation:
             temperature = max(cold, temperature * (_COOLING if search.miss < _COVERED else 1.0))
             minima = search.renew(temperature)
 
-    def with_cuts(self, node: Node, temperature: float, account: Account) -> "Relaxation | None":
+    def with_cuts(self, node: Node, temperature: float) -> "Relaxation | None":
         """The same points with the cuts that a node's trial centres violate, if there are any."""
         level, capacity = self.levels[node.level], float(self._limits[:, 1].max())
         if not 2 < len(level.cloud) <= _MOST_LEAVES_FOR_CUTS or not self._exact_loads:
             return None
-        search = self._search_of(node, account)
+        search = self._search_of(node)
         search.renew(temperature)
         search.climb()
         self.effort.before(2e6 + len(level.cloud) * (3e4 + 30 * len(level.cloud)))
@@ -95,10 +95,10 @@ class Relaxation:
         steps = self.points.loads * 2.0 ** (52 - math.frexp(2 * self.points.loads.sum())[1])
         return bool((steps == np.round(steps)).all())
 
-    def _search_of(self, node: Node, account: Account) -> RewardSearch:
+    def _search_of(self, node: Node) -> RewardSearch:
         level = self.levels[node.level]
         units = np.bincount(level.leaf_of, self._units).astype(float)
-        return RewardSearch(node, level.cloud, units, self.cluster_cost, account)
+        return RewardSearch(node, level.cloud, units, self.cluster_cost, self.effort)
 
     def refine(self, node: Node) -> None:
         """Move a node to the next level."""
@@ -108,7 +108,7 @@ class Relaxation:
         node.rewards = extend(coarse.cloud, node.rewards, node.takers, fine.cloud, parent)
         node.level, node.estimate = node.level + 1, -math.inf
 
-    def prove(self, node: Node, tolerance: float, account: Account) -> Iterator[None]:
+    def prove(self, node: Node, tolerance: float) -> Iterator[None]:
         """Prove a node's estimate on all the points, less about ``tolerance``."""
         level = self.levels[node.level]
         if level.scatter or len(level.cloud) < len(self.points):
@@ -118,9 +118,11 @@ class Relaxation:
             )
         else:
             cloud, rewards = level.cloud, node.rewards
-        account.after(1e5 + len(cloud) * 5 * (3 + len(cloud.columns)))
+        self.effort.after(1e5 + len(cloud) * 5 * (3 + len(cloud.columns)))
         targets = node.minima - tolerance / self.k
-        proof = yield from prove(cloud, rewards, node.fees, node.groups, targets, tolerance / self.k, account)
+        proof = yield from prove(
+            cloud, rewards, node.fees, node.groups, targets, tolerance / self.k, self.effort
+        )
         paid = float(node.fees @ cloud.cuts.allowances)
         margin = ROUNDING * (
             len(rewards) * (np.abs(rewards).sum() + paid) + self.k**2 * np.abs(proof.floors).max()

@@ -15,7 +15,7 @@ from ...._compiled.jit import inner, kernel
 from ...._compiled.lanes import LANES, aligned, padded
 from ...._compiled.state import Floats, FloatTable, State
 from ...._compiled.threads import run_each
-from ....budget import Account
+from ....budget import Effort
 from ....typing import FloatArray, IntArray
 from ..search.prices import Quote, best_floor
 from ..search.shares import settle, spread
@@ -71,7 +71,7 @@ def prove(
     groups: Groups,
     targets: FloatArray,
     tolerance: float,
-    account: Account,
+    effort: Effort,
 ) -> Generator[None, None, Proof]:
     """Floors that meet their targets, or are within about ``tolerance`` of the least reduced cost.
 
@@ -88,7 +88,7 @@ def prove(
     while busy := [worker for worker in workers if worker.stack.height]:
         for worker in busy:
             worker.stack.floors = floors.copy()
-        account.after(sum(run_each(_Worker.turn, busy, _TURN * len(busy))))
+        effort.after(sum(run_each(_Worker.turn, busy, _TURN * len(busy))))
         floors = np.min([worker.stack.floors for worker in busy], axis=0)
         while (fullest := max(busy, key=lambda worker: worker.stack.height)).stack.height > 1:
             idle = [worker for worker in workers if not worker.stack.height]

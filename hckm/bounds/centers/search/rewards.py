@@ -12,7 +12,7 @@ import numpy as np
 
 from ...._compiled.jit import kernel
 from ...._compiled.threads import run_each, spans
-from ....budget import Account
+from ....budget import Effort
 from ....typing import FloatArray, IntArray
 from ...ascent import Ascent, advance, new_ascent
 from ..proof.charges import new_charges
@@ -43,11 +43,11 @@ class RewardSearch:
     """Holds the lists of one node's trial centres on one level."""
 
     def __init__(
-        self, node: Node, cloud: Cloud, units: FloatArray, cluster_cost: float, account: Account
+        self, node: Node, cloud: Cloud, units: FloatArray, cluster_cost: float, effort: Effort
     ) -> None:
         """``units`` has the scale of each point's reward, and temperatures count in ``cluster_cost``."""
         self.node, self._cloud, self._units, self._cluster_cost = node, cloud, units, cluster_cost
-        self._account, self._rng = account, np.random.default_rng([len(node.groups), len(node.population)])
+        self._effort, self._rng = effort, np.random.default_rng([len(node.groups), len(node.population)])
         self._table = np.empty((COORDINATES + len(cloud.columns), len(cloud)))
         self._table[MASS], self._table[LOAD], self._table[COORDINATES:] = (
             cloud.masses,
@@ -83,7 +83,7 @@ class RewardSearch:
         self._population = Population(
             trials.centers, trials.group, trials.prices, np.where(weights > 0, weights, -1)
         )
-        self._account.after(4e5 + 300 * len(order))
+        self._effort.after(4e5 + 300 * len(order))
         return self._minima()
 
     def climb(self) -> FloatArray:
@@ -123,8 +123,8 @@ class RewardSearch:
             if advance(ascent, value):
                 best[:], floors = weights, trials.floors.copy()
                 self.rewards, self.fees = self._table[REWARD].copy(), charged.copy()
-            self._account.after(2e4 + work + 25 * m + (fees is not None) * 8e4)
-        self._account.after(sum(part.work for part in charges))
+            self._effort.after(2e4 + work + 25 * m + (fees is not None) * 8e4)
+        self._effort.after(sum(part.work for part in charges))
         trials.floors = floors
         self.miss = float(np.abs(ascent.gradient[:m]) @ self._units / self._units.sum())
         self._population = Population(trials.centers, trials.group, trials.prices, best + 1e-300)
@@ -215,7 +215,7 @@ class RewardSearch:
             done = make_lists(
                 trials, charges, np.empty((rows, m)), first, last, first * length, last * length
             )
-            self._account.effort.after(0)
+            self._effort.after(0)
             return done + charges.work if done >= 0 else done
 
         while True:
@@ -226,10 +226,10 @@ class RewardSearch:
                 np.empty(size),
                 np.empty(size),
             )
-            self._account.effort.allow(work / 4)
+            self._effort.allow(work / 4)
             done = _each(make, parts)
             if min(done) >= 0:
-                return self._account.after(sum(done))
+                return self._effort.after(sum(done))
             self._list_length *= 2
 
 
