@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -15,9 +14,7 @@ from ..hmetric.milp import solve_milp
 from ..machine import thread_limit
 from ..typing import FloatArray, IntArray
 from .axes import EPSILON
-from .centers.method import kinds_of, power_of_two
-from .centers.proof.cloud import Cloud, Groups
-from .centers.proof.cuts import Cuts
+from .centers.proof.cloud import Cloud, Groups, kinds_of, power_of_two
 from .centers.search.node import Node, Population
 from .centers.search.rewards import RewardSearch
 from .centers.search.separation import violated_sets
@@ -80,8 +77,7 @@ def relaxed_transport(problem: HProblem, effort: Effort) -> Steps:
     effort.before(2e6 + 100 * m * m)
     parents, sets = violated_sets(cloud, *search.shares(), capacity := float(groups.most.max()))
     if len(parents) > 1:
-        order = np.argsort(sets, kind="stable")
-        cloud = replace(cloud, cuts=Cuts.of(parents, sets, cloud.loads, capacity), sets=sets).take(order)
+        cloud, order = cloud.with_cuts(parents, sets, capacity)
         search = _new_search(cloud, groups, own[order], effort)
         for value in _climb(search, cloud, groups, _TEMPERATURES.repeat(2), effort):
             yield (best := max(best, value * unit))
@@ -89,9 +85,7 @@ def relaxed_transport(problem: HProblem, effort: Effort) -> Steps:
 
 def _new_search(cloud: Cloud, groups: Groups, own: FloatArray, effort: Effort) -> RewardSearch:
     """Each site is a trial centre of each group. ``own`` is each site's distance in a good placement."""
-    group = np.repeat(np.arange(len(groups)), len(cloud))
-    centers = np.tile(cloud.columns.T, (len(groups), 1))
-    population = Population(centers, group, np.zeros(len(group)), np.ones(len(group)))
+    population = Population.in_each_group(cloud.columns.T, len(groups))
     node = Node(groups, population, cloud.masses * (own + 0.5), np.zeros(len(cloud.cuts)))
     units, cluster_cost = cloud.masses * (own + 1) ** 0.7, cloud.masses.sum() / groups.counts.sum()
     return RewardSearch(node, cloud, units, cluster_cost, effort)

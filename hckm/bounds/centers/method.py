@@ -8,16 +8,15 @@ import numpy as np
 from ...budget import Effort, Steps
 from ...geometry.duplicates import merge_duplicates
 from ...model.instance import Instance
-from ...typing import FloatArray, IntArray
+from ...typing import FloatArray
 from ..axes import Axes
 from ..start import Start, find_start
 from .branch_and_bound import climb
-from .proof.cloud import Cloud
+from .proof.cloud import Cloud, kinds_of, power_of_two
 from .relaxation import Relaxation
 
-_MOST_AXES, _FEW_AXES = 16, 4
+_FEW_AXES = 4
 _LOSSES = (0.04, 0.01, 0.002, 2e-4, 1e-6)  # what the other axes may lose, as shares of the cost
-_MOST_KINDS = 12
 
 
 def centers_bound(
@@ -44,7 +43,7 @@ def centers_bound(
 
 def axis_counts(axes: Axes, cost: float) -> list[int]:
     """The numbers of axes to try. A proof's work grows steeply with the number, once it is above a few."""
-    most = min(_MOST_AXES, axes.count)
+    most = axes.count
     enough = [next((p for p in range(1, most + 1) if axes.lost(p) <= loss * cost), None) for loss in _LOSSES]
     counts = sorted({count for count in enough if count is not None})
     first = max((count for count in counts if count <= min(_FEW_AXES + 1, enough[2] or most)), default=None)
@@ -70,20 +69,3 @@ def _scaled(instance: Instance, head: FloatArray, start: Start, effort: Effort) 
     limits = instance.loads.limits
     kinds = kinds_of(limits.lower, limits.upper, float(loads.sum())) / [load, load, 1]
     return Relaxation(points, kinds, labels, effort), mass * length**2
-
-
-def power_of_two(value: float) -> float:
-    return 2.0 ** round(math.log2(value)) if value > 0 else 1.0
-
-
-def kinds_of(lower: IntArray, upper: IntArray, total: float) -> FloatArray:
-    """The least load, greatest load and count of each kind of cluster. Many kinds are relaxed to a few."""
-    least, most = lower.astype(float), np.minimum(upper, total)
-    if total < 2**52 / len(most):  # The sums are then exact.
-        least, most = (
-            np.maximum(least, total - most.sum() + most),
-            np.minimum(most, total - least.sum() + least),
-        )
-    pairs, counts = np.unique(np.column_stack([most, least]), axis=0, return_counts=True)
-    bands = np.array_split(np.arange(len(pairs)), min(len(pairs), _MOST_KINDS))
-    return np.array([[pairs[band, 1].min(), pairs[band, 0].max(), counts[band].sum()] for band in bands])

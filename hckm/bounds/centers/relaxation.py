@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from ...geometry.distances import nearest
 from ...typing import FloatArray, IntArray
 from .proof.boxes import prove
 from .proof.cloud import Cloud, Groups
-from .proof.cuts import Cuts
 from .proof.terms import ROUNDING
 from .search.leaves import Levels, extend
 from .search.node import Node, Population
@@ -35,11 +33,9 @@ class Relaxation:
         labels = np.unique(labels, return_inverse=True)[1]
         masses = np.bincount(labels, weights)
         self._centers = np.array([np.bincount(labels, weights * row) for row in points.columns]) / masses
-        self._own = np.square(points.columns - self._centers.take(labels, axis=1)).sum(axis=0)
-        self._local = (np.bincount(labels, weights * self._own) / masses)[labels]
-        self._units = (0.8 * points.masses + 0.2 * points.loads + 1e-6) * (
-            self._own + self._local + 0.2
-        ) ** 0.7
+        own = np.square(points.columns - self._centers.take(labels, axis=1)).sum(axis=0)
+        local = (np.bincount(labels, weights * own) / masses)[labels]
+        self._units = (0.8 * points.masses + 0.2 * points.loads + 1e-6) * (own + local + 0.2) ** 0.7
         self.cluster_cost = float(points.masses.sum()) / self.k
         count = _LEAVES * self.k * max(1, d - 1)
         self.levels = Levels(points, count if d < _MANY_AXES else max(count, _LEAVES_ON_MANY_AXES), effort)
@@ -47,9 +43,7 @@ class Relaxation:
     def root(self) -> Node:
         columns, (least, most, counts) = self.points.columns, self._limits.T.copy()
         cells = np.tile(np.concatenate([columns.min(axis=1), columns.max(axis=1)]), (len(counts), 1))
-        centers = np.tile(self._centers.T, (len(counts), 1))
-        group = np.repeat(np.arange(len(counts)), self._centers.shape[1])
-        population = Population(centers, group, np.zeros(len(group)), np.ones(len(group)))
+        population = Population.in_each_group(self._centers.T, len(counts))
         leaves = self.levels[0].cloud
         # Rewards that are too low cost the bound little, while any that are too high cost it k times over.
         distances = nearest(np.ascontiguousarray(leaves.columns.T), np.ascontiguousarray(self._centers.T))[1]
@@ -75,7 +69,7 @@ class Relaxation:
     def with_cuts(self, node: Node, temperature: float) -> "Relaxation | None":
         """The same points with the cuts that a node's trial centres violate, if there are any."""
         level, capacity = self.levels[node.level], float(self._limits[:, 1].max())
-        if not 2 < len(level.cloud) <= _MOST_LEAVES_FOR_CUTS or not self._exact_loads:
+        if not 2 < len(level.cloud) <= _MOST_LEAVES_FOR_CUTS or not self.points.has_exact_loads:
             return None
         search = self._search_of(node)
         search.renew(temperature)
@@ -84,16 +78,8 @@ class Relaxation:
         parents, sets = violated_sets(level.cloud, *search.shares(), capacity)
         if len(parents) == 1:
             return None
-        sets = sets[level.leaf_of]
-        cuts, order = Cuts.of(parents, sets, self.points.loads, capacity), np.argsort(sets, kind="stable")
-        points = replace(self.points, cuts=cuts, sets=sets).take(order)
+        points, order = self.points.with_cuts(parents, sets[level.leaf_of], capacity)
         return Relaxation(points, self._limits, self._labels[order], self.effort)
-
-    @property
-    def _exact_loads(self) -> bool:
-        """Whether every sum of loads is exact."""
-        steps = self.points.loads * 2.0 ** (52 - math.frexp(2 * self.points.loads.sum())[1])
-        return bool((steps == np.round(steps)).all())
 
     def _search_of(self, node: Node) -> RewardSearch:
         level = self.levels[node.level]

@@ -19,8 +19,8 @@ from ....budget import Effort
 from ....typing import FloatArray, IntArray
 from ..search.prices import Quote, best_floor
 from ..search.shares import settle, spread
-from .charges import Charges, new_charges
 from .cloud import Cloud, Groups
+from .cuts import Charges, new_charges
 from .terms import (
     COORDINATES,
     FARTHEST,

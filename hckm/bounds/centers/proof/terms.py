@@ -18,7 +18,7 @@ prices up to the view's cap. Columns that pad a view are zero, and add nothing.
 from ...._compiled.jit import inner
 from ...._compiled.lanes import LANES, add, less, load, minimum, multiply, splat, subtract, summed, where
 from ...._compiled.state import Floats, FloatTable, Ints, IntTable, State
-from .charges import Charges
+from .cuts import Charges
 
 MASS, LOAD, REWARD, TERM, NEAREST, FARTHEST, COORDINATES = range(7)  # the rows of the table
 ROUNDING = 32 * 2.0**-52

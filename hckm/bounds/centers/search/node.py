@@ -21,6 +21,11 @@ class Population:
     prices: FloatArray
     weights: FloatArray
 
+    @classmethod
+    def in_each_group(cls, centers: FloatArray, n_groups: int) -> "Population":
+        group = np.repeat(np.arange(n_groups), len(centers))
+        return cls(np.tile(centers, (n_groups, 1)), group, np.zeros(len(group)), np.ones(len(group)))
+
     def __len__(self) -> int:
         return len(self.group)
 

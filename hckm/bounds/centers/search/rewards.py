@@ -15,8 +15,8 @@ from ...._compiled.threads import run_each, spans
 from ....budget import Effort
 from ....typing import FloatArray, IntArray
 from ...ascent import Ascent, advance, new_ascent
-from ..proof.charges import new_charges
 from ..proof.cloud import Cloud
+from ..proof.cuts import new_charges
 from .fees import FeeSearch
 from .node import Node, Population
 from .trials import (

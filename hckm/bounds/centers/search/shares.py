@@ -9,7 +9,7 @@ from math import inf
 
 from ...._compiled.jit import inner, rough
 from ...._compiled.state import Floats
-from ..proof.charges import Charges
+from ..proof.cuts import Charges
 from .prices import next_price, wanted_load
 
 

@@ -8,7 +8,7 @@ from math import inf
 
 from ...._compiled.jit import inner, kernel, rough
 from ...._compiled.state import Floats, FloatTable, Ints, ShortInts, State
-from ..proof.charges import Charges
+from ..proof.cuts import Charges
 from ..proof.terms import charge
 from .shares import add_up, settle
 
