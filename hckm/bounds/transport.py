@@ -88,15 +88,16 @@ def _new_search(cloud: Cloud, groups: Groups, own: FloatArray, effort: Effort) -
     population = Population.in_each_group(cloud.columns.T, len(groups))
     node = Node(groups, population, cloud.masses * (own + 0.5), np.zeros(len(cloud.cuts)))
     units, cluster_cost = cloud.masses * (own + 1) ** 0.7, cloud.masses.sum() / groups.counts.sum()
-    return RewardSearch(node, cloud, units, cluster_cost, effort)
+    return RewardSearch(node, cloud, units, cluster_cost, _TEMPERATURES[0], effort)
 
 
 def _climb(
     search: RewardSearch, cloud: Cloud, groups: Groups, temperatures: FloatArray, effort: Effort
 ) -> Steps:
     costs = cdist(cloud.columns.T, cloud.columns.T, "sqeuclidean") * cloud.masses
-    for temperature in temperatures:
-        search.relist(temperature, np.zeros(len(groups) * len(cloud), np.int64))
+    for step, temperature in enumerate(temperatures):
+        if step:  # A new search has its lists for the first.
+            search.relist(temperature)
         search.climb()
         effort.before(len(groups) * costs.size * 8)
         yield _proved(costs, cloud, groups, search.rewards, search.fees, *search.prices())

@@ -13,7 +13,7 @@ from .proof.cloud import Cloud, Groups
 from .proof.terms import ROUNDING
 from .search.leaves import Levels, extend
 from .search.node import Node, Population
-from .search.rewards import RewardSearch
+from .search.rewards import RenewingSearch
 from .search.separation import violated_sets
 
 _LEAVES = 32  # for each cluster and each dimension after the first, on the first level
@@ -53,26 +53,26 @@ class Relaxation:
     def search(self, node: Node, hot: float, cold: float) -> Iterator[tuple[float, float]]:
         """Improve a node's rewards while the temperature falls. After each round, yield its temperature and
         what the round's trial centres promised before they were renewed."""
-        level, search, temperature = self.levels[node.level], self._search_of(node), hot
-        minima, promised, node.estimate = search.renew(temperature), math.inf, -math.inf
+        scatter, search, temperature = self.levels[node.level].scatter, self._search_of(node, hot), hot
+        promised, node.estimate = math.inf, -math.inf
         while True:
-            estimate = node.value(search.total + level.scatter, minima)
+            estimate = node.value(search.total + scatter, minima := search.minima)
             if estimate > node.estimate:
-                search.keep(minima, estimate)
+                node.rewards, node.fees, node.takers = search.rewards, search.fees, search.takers()
+                node.minima, node.estimate = minima, estimate
             node.population = search.population
             yield temperature, promised
-            minima = search.climb()
-            promised = node.value(search.total + level.scatter, minima)
+            search.climb()
+            promised = node.value(search.total + scatter, search.minima)
             temperature = max(cold, temperature * (_COOLING if search.miss < _COVERED else 1.0))
-            minima = search.renew(temperature)
+            search.relist(temperature)
 
     def with_cuts(self, node: Node, temperature: float) -> "Relaxation | None":
         """The same points with the cuts that a node's trial centres violate, if there are any."""
         level, capacity = self.levels[node.level], float(self._limits[:, 1].max())
         if not 2 < len(level.cloud) <= _MOST_LEAVES_FOR_CUTS or not self.points.has_exact_loads:
             return None
-        search = self._search_of(node)
-        search.renew(temperature)
+        search = self._search_of(node, temperature)
         search.climb()
         self.effort.before(2e6 + len(level.cloud) * (3e4 + 30 * len(level.cloud)))
         parents, sets = violated_sets(level.cloud, *search.shares(), capacity)
@@ -81,10 +81,10 @@ class Relaxation:
         points, order = self.points.with_cuts(parents, sets[level.leaf_of], capacity)
         return Relaxation(points, self._limits, self._labels[order], self.effort)
 
-    def _search_of(self, node: Node) -> RewardSearch:
+    def _search_of(self, node: Node, temperature: float) -> RenewingSearch:
         level = self.levels[node.level]
         units = np.bincount(level.leaf_of, self._units).astype(float)
-        return RewardSearch(node, level.cloud, units, self.cluster_cost, self.effort)
+        return RenewingSearch(node, level.cloud, units, self.cluster_cost, temperature, self.effort)
 
     def refine(self, node: Node) -> None:
         """Move a node to the next level."""

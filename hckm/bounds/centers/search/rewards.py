@@ -6,6 +6,7 @@ renewed, and the temperature of the soft minimum falls.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -40,70 +41,44 @@ _SHARED = 3e5  # the least work that is worth a thread
 
 
 class RewardSearch:
-    """Holds the lists of one node's trial centres on one level."""
+    """Raises a node's rewards against fixed trial centres. Their lists of points exist from the start, so the
+    methods may be called in any order."""
 
     def __init__(
-        self, node: Node, cloud: Cloud, units: FloatArray, cluster_cost: float, effort: Effort
+        self,
+        node: Node,
+        cloud: Cloud,
+        units: FloatArray,
+        cluster_cost: float,
+        temperature: float,
+        effort: Effort,
     ) -> None:
         """``units`` has the scale of each point's reward, and temperatures count in ``cluster_cost``."""
-        self.node, self._cloud, self._units, self._cluster_cost = node, cloud, units, cluster_cost
-        self._effort, self._rng = effort, np.random.default_rng([len(node.groups), len(node.population)])
-        self._table = np.empty((COORDINATES + len(cloud.columns), len(cloud)))
-        self._table[MASS], self._table[LOAD], self._table[COORDINATES:] = (
-            cloud.masses,
-            cloud.loads,
-            cloud.columns,
-        )
-        groups = node.groups
+        self._cloud, self._units, self._cluster_cost, self._effort = cloud, units, cluster_cost, effort
+        self.rewards, self.fees, self.population = node.rewards, node.fees, node.population
+        self._groups = groups = node.groups
+        self._table = table = np.empty((COORDINATES + len(cloud.columns), len(cloud)))
+        table[MASS], table[LOAD], table[COORDINATES:] = cloud.masses, cloud.loads, cloud.columns
         self._trials = Trials(
-            table=self._table, edges=cloud.edges, cells=groups.cells, least=groups.least, most=groups.most
+            table=table, edges=cloud.edges, cells=groups.cells, least=groups.least, most=groups.most
         )
         self._list_length = 3.5 * len(cloud) / groups.counts.sum() + 40
         self.miss = 0.0  # the share of the points that the last climb left wrongly covered
-        self.rewards, self.fees, self._population = node.rewards, node.fees, node.population
+        self.relist(temperature)
 
-    def renew(self, temperature: float) -> FloatArray:
-        """Replace the centres of little weight, and return each group's least value."""
-        d, counts, present = len(self._cloud.columns), self.node.groups.counts, self._population
-        quotas = np.ceil(_KEPT * (1 + d / 4) * (counts + 0.5) / 1.5).astype(np.int64)
-        unweighed = present.weights < 0
-        keys = np.where(unweighed, -np.arange(len(present)), -present.weights)  # the latest, and the heaviest
-        old = present.take(_best_of_each(2 * present.group + unweighed, keys, quotas.repeat(2)))
-        self._population = old.joined(*self._newcomers(old, np.ceil(_NEW * quotas).astype(np.int64)))
-        self.relist(temperature, np.where(np.arange(len(self._population)) < len(old), 0, 3))
+    def relist(self, temperature: float) -> None:
+        """List the points of each centre afresh, at the present rewards."""
+        self._list(temperature, np.zeros(len(self.population), np.int64))
 
-        trials, spacing = self._trials, (min(temperature, 0.1) / d) ** 0.5
-        places = np.floor(trials.centers / spacing) @ self._rng.random(d) + trials.group
-        order = np.argsort(trials.values)
-        _, firsts, place = np.unique(places[order], return_index=True, return_inverse=True)
-        weights = np.bincount(place, np.maximum(self._population.weights[order], 0))
-        kept = order[firsts]  # Of centres that nearly coincide, the best takes the weight of all.
-        for name in ("centers", "group", "prices", "kinks", "excesses", "values", "floors", "begin", "end"):
-            setattr(trials, name, getattr(trials, name)[kept])
-        self._population = Population(
-            trials.centers, trials.group, trials.prices, np.where(weights > 0, weights, -1)
-        )
-        self._effort.after(4e5 + 300 * len(order))
-        return self._minima()
-
-    def climb(self) -> FloatArray:
-        """Raise the rewards' smoothed bound, and return each group's least value."""
-        trials, groups, m = self._trials, self.node.groups, len(self._cloud)
+    def climb(self) -> None:
+        """Raise the rewards' smoothed bound, and weigh the centres."""
+        trials, groups, m = self._trials, self._groups, len(self._cloud)
         work = 2.5 * float((trials.end - trials.begin).sum()) + 100 * len(trials.group)
-        parts = list(
-            enumerate(
-                spans(
-                    len(trials.group),
-                    min(4, int(work * (1 if len(self.fees) == 1 else 4) / _SHARED)) // 2 * 2,
-                )
-            )
-        )
+        threads = min(4, int(work * (1 if len(self.fees) == 1 else 4) / _SHARED)) // 2 * 2
+        parts = list(enumerate(spans(len(trials.group), threads)))
         scratch, covers = np.empty((len(parts), *self._table.shape)), np.empty((len(parts), m))
-        weights, best, sums = (
-            np.empty(len(trials.group)),
-            np.empty(len(trials.group)),
-            np.empty((2, len(groups))),
-        )
+        weights, best = np.empty(len(trials.group)), np.empty(len(trials.group))
+        sums = np.empty((2, len(groups)))
         fees = FeeSearch(self._cloud, self.fees) if len(self.fees) > 1 else None
         start, units = self.rewards, self._units
         if fees is not None:
@@ -127,21 +102,17 @@ class RewardSearch:
         self._effort.after(sum(part.work for part in charges))
         trials.floors = floors
         self.miss = float(np.abs(ascent.gradient[:m]) @ self._units / self._units.sum())
-        self._population = Population(trials.centers, trials.group, trials.prices, best + 1e-300)
-        return self._minima()
+        self.population = Population(trials.centers, trials.group, trials.prices, best + 1e-300)
 
-    def keep(self, minima: FloatArray, estimate: float) -> None:
-        """Make the present rewards the node's."""
-        node, trials = self.node, self._trials
-        node.rewards, node.fees, node.minima, node.estimate = self.rewards, self.fees, minima, estimate
+    def takers(self) -> FloatArray:
+        """The mean of the centres that take each point, shape (d, n)."""
         sums = np.zeros((len(self._cloud.columns) + 1, len(self._cloud)))
-        weights = self._population.weights
-        add_takers(trials, np.maximum(weights, 0), sums)
-        node.takers = np.where(sums[-1] > 0, sums[:-1] / (sums[-1] + 1e-300), self._cloud.columns)
+        add_takers(self._trials, np.maximum(self.population.weights, 0), sums)
+        return np.where(sums[-1] > 0, sums[:-1] / (sums[-1] + 1e-300), self._cloud.columns)
 
     def shares(self) -> tuple[FloatArray, FloatArray]:
-        """After a climb, the weights of the centres that matter, and each point's share in each of them."""
-        trials, weights = self._trials, self._population.weights
+        """The weights of the centres that matter, and each point's share in each of them."""
+        trials, weights = self._trials, self.population.weights
         heavy = np.flatnonzero(weights > 1e-3)
         shares = np.zeros((len(self._cloud), len(heavy)))
         for column, (begin, end) in enumerate(zip(trials.begin[heavy], trials.end[heavy], strict=True)):
@@ -163,41 +134,15 @@ class RewardSearch:
         return float(self.rewards.sum() - self.fees @ self._cloud.cuts.allowances)
 
     @property
-    def population(self) -> Population:
-        return self._population
-
-    def _minima(self) -> FloatArray:
-        minima = np.full(len(self.node.groups), np.inf)
+    def minima(self) -> FloatArray:
+        """The least reduced cost of each group's trial centres."""
+        minima = np.full(len(self._groups), np.inf)
         np.minimum.at(minima, self._trials.group, self._trials.floors)
         return minima
 
-    def _newcomers(self, old: Population, counts: IntArray) -> tuple[FloatArray, IntArray, FloatArray]:
-        """Centres to try: beside old ones, on points, and in between."""
-        rng, columns, d = self._rng, self._cloud.columns, len(self._cloud.columns)
-        group = np.repeat(np.arange(len(counts)), counts)
-        edges = np.concatenate(
-            [[0], np.cumsum(np.maximum(old.weights, 0) ** 0.3 + 1e-3)]
-        )  # The old ones are sorted by group.
-        firsts = np.searchsorted(old.group, np.arange(len(counts) + 1))
-        draws = rng.uniform(edges[firsts[group]], edges[firsts[group + 1]])
-        parents = (np.searchsorted(edges, draws, "right") - 1).clip(firsts[group], firsts[group + 1] - 1)
-        bases, low, high = (
-            old.centers[parents],
-            self.node.groups.cells[group, :d],
-            self.node.groups.cells[group, d:],
-        )
-        points = columns.T[rng.integers(columns.shape[1], size=(4, len(group)))]
-        outside = np.square(points - points.clip(low, high)).sum(axis=2)
-        points = points[outside.argmin(axis=0), np.arange(len(group))]
-        kind = rng.random((len(group), 1))
-        way = np.where(kind < 0.5, 0.0, np.where(kind < 0.8, 1.0, rng.random(kind.shape) ** 2))
-        jitter = rng.normal(size=bases.shape) * rng.random(kind.shape) ** 2 * (0.3 / d) ** 0.5
-        centers = (bases + way * (points - bases) + jitter).clip(low, high)
-        return centers, group, np.where(way[:, 0] < 0.1, old.prices[parents], 0.0)
-
-    def relist(self, temperature: float, moves: IntArray) -> None:
-        """List the points of each centre at the present rewards, and let it make its number of moves."""
-        trials, population, (rows, m) = self._trials, self._population, self._table.shape
+    def _list(self, temperature: float, moves: IntArray) -> None:
+        """Each centre makes its number of moves while it is listed."""
+        trials, population, (rows, m) = self._trials, self.population, self._table.shape
         self._temperature, count = temperature, len(population)
         self._table[REWARD] = self.rewards
         self._table[SHARPNESS] = 1 / (min(temperature, 0.3) ** 0.5 * self._units)
@@ -221,16 +166,62 @@ class RewardSearch:
         while True:
             length = int(min(self._list_length, m + 1))
             size = count * length
-            trials.members, trials.costs, trials.shares = (
-                np.empty(size, np.int32),
-                np.empty(size),
-                np.empty(size),
-            )
+            trials.members = np.empty(size, np.int32)
+            trials.costs, trials.shares = np.empty(size), np.empty(size)
             self._effort.allow(work / 4)
             done = _each(make, parts)
             if min(done) >= 0:
                 return self._effort.after(sum(done))
             self._list_length *= 2
+
+
+class RenewingSearch(RewardSearch):
+    """A search whose trial centres change whenever they are listed."""
+
+    @cached_property
+    def _rng(self) -> np.random.Generator:
+        return np.random.default_rng([len(self._groups), len(self.population)])
+
+    def relist(self, temperature: float) -> None:
+        """Replace the centres of little weight, and list them all."""
+        d, counts, present = len(self._cloud.columns), self._groups.counts, self.population
+        quotas = np.ceil(_KEPT * (1 + d / 4) * (counts + 0.5) / 1.5).astype(np.int64)
+        unweighed = present.weights < 0
+        keys = np.where(unweighed, -np.arange(len(present)), -present.weights)  # the latest, and the heaviest
+        old = present.take(_best_of_each(2 * present.group + unweighed, keys, quotas.repeat(2)))
+        self.population = old.joined(*self._newcomers(old, np.ceil(_NEW * quotas).astype(np.int64)))
+        self._list(temperature, np.where(np.arange(len(self.population)) < len(old), 0, 3))
+
+        trials, spacing = self._trials, (min(temperature, 0.1) / d) ** 0.5
+        places = np.floor(trials.centers / spacing) @ self._rng.random(d) + trials.group
+        order = np.argsort(trials.values)
+        _, firsts, place = np.unique(places[order], return_index=True, return_inverse=True)
+        weights = np.bincount(place, np.maximum(self.population.weights[order], 0))
+        kept = order[firsts]  # Of centres that nearly coincide, the best takes the weight of all.
+        for name in ("centers", "group", "prices", "kinks", "excesses", "values", "floors", "begin", "end"):
+            setattr(trials, name, getattr(trials, name)[kept])
+        self.population = Population(
+            trials.centers, trials.group, trials.prices, np.where(weights > 0, weights, -1)
+        )
+        self._effort.after(4e5 + 300 * len(order))
+
+    def _newcomers(self, old: Population, counts: IntArray) -> tuple[FloatArray, IntArray, FloatArray]:
+        """Centres to try: beside old ones, on points, and in between."""
+        rng, columns, d = self._rng, self._cloud.columns, len(self._cloud.columns)
+        group = np.repeat(np.arange(len(counts)), counts)
+        edges = np.concatenate([[0], np.cumsum(np.maximum(old.weights, 0) ** 0.3 + 1e-3)])
+        firsts = np.searchsorted(old.group, np.arange(len(counts) + 1))  # The old ones are sorted by group.
+        draws = rng.uniform(edges[firsts[group]], edges[firsts[group + 1]])
+        parents = (np.searchsorted(edges, draws, "right") - 1).clip(firsts[group], firsts[group + 1] - 1)
+        bases, low, high = old.centers[parents], self._groups.cells[group, :d], self._groups.cells[group, d:]
+        points = columns.T[rng.integers(columns.shape[1], size=(4, len(group)))]
+        outside = np.square(points - points.clip(low, high)).sum(axis=2)
+        points = points[outside.argmin(axis=0), np.arange(len(group))]
+        kind = rng.random((len(group), 1))
+        way = np.where(kind < 0.5, 0.0, np.where(kind < 0.8, 1.0, rng.random(kind.shape) ** 2))
+        jitter = rng.normal(size=bases.shape) * rng.random(kind.shape) ** 2 * (0.3 / d) ** 0.5
+        centers = (bases + way * (points - bases) + jitter).clip(low, high)
+        return centers, group, np.where(way[:, 0] < 0.1, old.prices[parents], 0.0)
 
 
 def _each(task: Callable[[Any], Any], parts: list[Any]) -> list[Any]:
