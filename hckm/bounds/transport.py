@@ -14,6 +14,7 @@ from ..hmetric.milp import solve_milp
 from ..machine import thread_limit
 from ..typing import FloatArray, IntArray
 from .axes import EPSILON
+from .centers.proof.cases import Case
 from .centers.proof.cloud import Cloud, Groups, kinds_of, power_of_two
 from .centers.search.node import Node, Population
 from .centers.search.rewards import RewardSearch
@@ -86,7 +87,7 @@ def relaxed_transport(problem: HProblem, effort: Effort) -> Steps:
 def _new_search(cloud: Cloud, groups: Groups, own: FloatArray, effort: Effort) -> RewardSearch:
     """Each site is a trial centre of each group. ``own`` is each site's distance in a good placement."""
     population = Population.in_each_group(cloud.columns.T, len(groups))
-    node = Node(groups, population, cloud.masses * (own + 0.5), np.zeros(len(cloud.cuts)))
+    node = Node(Case(groups), population, cloud.masses * (own + 0.5), np.zeros(len(cloud.cuts)))
     units, cluster_cost = cloud.masses * (own + 1) ** 0.7, cloud.masses.sum() / groups.counts.sum()
     return RewardSearch(node, cloud, units, cluster_cost, _TEMPERATURES[0], effort)
 

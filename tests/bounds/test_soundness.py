@@ -15,9 +15,8 @@ from threadpoolctl import threadpool_limits
 import hckm
 from hckm.bounds import axes as axes_module, line
 from hckm.bounds.axes import Axes
-from hckm.bounds.centers import relaxation
 from hckm.bounds.centers.method import centers_bound
-from hckm.bounds.centers.proof import boxes
+from hckm.bounds.centers.proof import boxes, cases as cases_module
 from hckm.bounds.centers.proof.cloud import Cloud, Groups
 from hckm.bounds.centers.proof.cuts import Cuts
 from hckm.bounds.framework import framework_bound
@@ -144,12 +143,14 @@ def least_reduced_cost(cloud, rewards, least, most, cell, fees=(0,)):
 def floors_for(cloud, rewards, groups, tolerance, fees=(0.0,)):
     """The targets are too high, so that the boxes must find that out."""
     effort = Effort(5, by_clock=False)
-    steps = boxes.prove(cloud, rewards, np.array(fees), groups, np.full(len(groups), 30.0), tolerance, effort)
+    steps = boxes.prove_floors(
+        cloud, rewards, np.array(fees), groups, np.full(len(groups), 30.0), tolerance, effort
+    )
     while True:
         try:
             next(steps)
         except StopIteration as end:
-            return end.value.floors
+            return end.value.values
 
 
 @settings(max_examples=40)
@@ -242,11 +243,11 @@ def test_without_the_margins_for_rounding_the_check_fails(monkeypatch):
 
 def test_without_the_boxes_the_check_fails(monkeypatch):
     def trusting(cloud, rewards, fees, groups, targets, tolerance, effort):
-        return boxes.Proof(targets + tolerance, np.empty((0, len(cloud.columns))), np.empty(0, np.int64))
+        return boxes.Floors(targets + tolerance, np.empty((0, len(cloud.columns))), np.empty(0, np.int64))
         yield
 
     case = random_case(0, 600, 1, 3, "plain", "upper")
     instance, optimum = hckm.Instance.create(*case), case.call(hckm.optimum).cost
     assert greatest("centers", instance, 0.1) <= optimum
-    monkeypatch.setattr(relaxation, "prove", trusting)
+    monkeypatch.setattr(cases_module, "prove_floors", trusting)
     assert greatest("centers", instance, 0.1) > optimum

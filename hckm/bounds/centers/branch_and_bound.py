@@ -33,7 +33,7 @@ def climb(relaxation: Relaxation, ceiling: float) -> Steps:
         if cut_root.proved > best + _CUTS_KEPT * (ceiling - best):  # Each node then takes much longer.
             relaxation, coarse = cut, cut_coarse
         best = max(best, cut_root.proved)
-    yield from _branch(relaxation, replace(coarse, proved=best), ceiling)
+    yield from _branch(relaxation, replace(coarse, case=replace(coarse.case, proved=best)), ceiling)
 
 
 def _solve_root(

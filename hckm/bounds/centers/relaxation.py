@@ -8,9 +8,8 @@ import numpy as np
 from ...budget import Effort
 from ...geometry.distances import nearest
 from ...typing import FloatArray, IntArray
-from .proof.boxes import prove
-from .proof.cloud import Cloud, Groups
-from .proof.terms import ROUNDING
+from .proof.cases import Case
+from .proof.cloud import Cloud
 from .search.leaves import Levels, extend
 from .search.node import Node, Population
 from .search.rewards import RenewingSearch
@@ -25,10 +24,10 @@ _COOLING, _COVERED = 0.6, 0.1
 class Relaxation:
     """Points that are scaled so that a unit of mass costs about 1, with a solution's labels to start from."""
 
-    def __init__(self, points: Cloud, limits: FloatArray, labels: IntArray, effort: Effort) -> None:
-        """``limits`` has the least load, the greatest load and the count of each kind of cluster."""
-        self.points, self._limits, self._labels, self.effort = points, limits, labels, effort
-        self.k, d = int(limits[:, 2].sum()), len(points.columns)
+    def __init__(self, points: Cloud, kinds: FloatArray, labels: IntArray, effort: Effort) -> None:
+        """``kinds`` has the least load, the greatest load and the count of each kind of cluster."""
+        self.points, self._kinds, self._labels, self.effort = points, kinds, labels, effort
+        self.k, d = int(kinds[:, 2].sum()), len(points.columns)
         weights = points.masses + 1e-9 * points.masses.mean()
         labels = np.unique(labels, return_inverse=True)[1]
         masses = np.bincount(labels, weights)
@@ -41,14 +40,12 @@ class Relaxation:
         self.levels = Levels(points, count if d < _MANY_AXES else max(count, _LEAVES_ON_MANY_AXES), effort)
 
     def root(self) -> Node:
-        columns, (least, most, counts) = self.points.columns, self._limits.T.copy()
-        cells = np.tile(np.concatenate([columns.min(axis=1), columns.max(axis=1)]), (len(counts), 1))
-        population = Population.in_each_group(self._centers.T, len(counts))
+        population = Population.in_each_group(self._centers.T, len(self._kinds))
         leaves = self.levels[0].cloud
         # Rewards that are too low cost the bound little, while any that are too high cost it k times over.
         distances = nearest(np.ascontiguousarray(leaves.columns.T), np.ascontiguousarray(self._centers.T))[1]
-        rewards = leaves.masses * (distances + min(1, 2 / len(columns)))
-        return Node(Groups(cells, least, most, counts), population, rewards, np.zeros(len(self.points.cuts)))
+        rewards = leaves.masses * (distances + min(1, 2 / len(leaves.columns)))
+        return Node(Case.root(self.points, self._kinds), population, rewards, np.zeros(len(self.points.cuts)))
 
     def search(self, node: Node, hot: float, cold: float) -> Iterator[tuple[float, float]]:
         """Improve a node's rewards while the temperature falls. After each round, yield its temperature and
@@ -56,20 +53,20 @@ class Relaxation:
         scatter, search, temperature = self.levels[node.level].scatter, self._search_of(node, hot), hot
         promised, node.estimate = math.inf, -math.inf
         while True:
-            estimate = node.value(search.total + scatter, minima := search.minima)
+            estimate = node.case.value(search.total + scatter, minima := search.minima)
             if estimate > node.estimate:
                 node.rewards, node.fees, node.takers = search.rewards, search.fees, search.takers()
                 node.minima, node.estimate = minima, estimate
             node.population = search.population
             yield temperature, promised
             search.climb()
-            promised = node.value(search.total + scatter, search.minima)
+            promised = node.case.value(search.total + scatter, search.minima)
             temperature = max(cold, temperature * (_COOLING if search.miss < _COVERED else 1.0))
             search.relist(temperature)
 
     def with_cuts(self, node: Node, temperature: float) -> "Relaxation | None":
         """The same points with the cuts that a node's trial centres violate, if there are any."""
-        level, capacity = self.levels[node.level], float(self._limits[:, 1].max())
+        level, capacity = self.levels[node.level], float(self._kinds[:, 1].max())
         if not 2 < len(level.cloud) <= _MOST_LEAVES_FOR_CUTS or not self.points.has_exact_loads:
             return None
         search = self._search_of(node, temperature)
@@ -79,7 +76,7 @@ class Relaxation:
         if len(parents) == 1:
             return None
         points, order = self.points.with_cuts(parents, sets[level.leaf_of], capacity)
-        return Relaxation(points, self._limits, self._labels[order], self.effort)
+        return Relaxation(points, self._kinds, self._labels[order], self.effort)
 
     def _search_of(self, node: Node, temperature: float) -> RenewingSearch:
         level = self.levels[node.level]
@@ -97,23 +94,12 @@ class Relaxation:
     def prove(self, node: Node, tolerance: float) -> Iterator[None]:
         """Prove a node's estimate on all the points, less about ``tolerance``."""
         level = self.levels[node.level]
-        if level.scatter or len(level.cloud) < len(self.points):
-            cloud, rewards = (
-                self.points,
-                extend(level.cloud, node.rewards, node.takers, self.points, level.leaf_of),
-            )
-        else:
-            cloud, rewards = level.cloud, node.rewards
+        cloud, rewards = level.cloud, node.rewards  # The finest leaves are the points, in another order.
+        if level.scatter or len(cloud) < len(self.points):
+            cloud, rewards = self.points, extend(cloud, rewards, node.takers, self.points, level.leaf_of)
         self.effort.after(1e5 + len(cloud) * 5 * (3 + len(cloud.columns)))
-        targets = node.minima - tolerance / self.k
-        proof = yield from prove(
-            cloud, rewards, node.fees, node.groups, targets, tolerance / self.k, self.effort
-        )
-        paid = float(node.fees @ cloud.cuts.allowances)
-        margin = ROUNDING * (
-            len(rewards) * (np.abs(rewards).sum() + paid) + self.k**2 * np.abs(proof.floors).max()
-        )
-        node.proved = max(node.proved, node.value(float(rewards.sum() - paid - margin), proof.floors))
-        node.population = node.population.joined(
-            proof.low_centers, proof.low_groups, np.zeros(len(proof.low_groups))
-        )
+        each = tolerance / self.k
+        steps = node.case.prove(cloud, rewards, node.fees, node.minima - each, each, self.effort)
+        node.case, floors = yield from steps
+        prices = np.zeros(len(floors.low_groups))
+        node.population = node.population.joined(floors.low_centers, floors.low_groups, prices)

@@ -56,15 +56,15 @@ class _Stack(State):
 
 
 @dataclass(frozen=True, eq=False)
-class Proof:
+class Floors:
     """The floor of each group, and the midpoints and groups of some boxes that fell short of the targets."""
 
-    floors: FloatArray
+    values: FloatArray
     low_centers: FloatArray
     low_groups: IntArray
 
 
-def prove(
+def prove_floors(
     cloud: Cloud,
     rewards: FloatArray,
     fees: FloatArray,
@@ -72,7 +72,7 @@ def prove(
     targets: FloatArray,
     tolerance: float,
     effort: Effort,
-) -> Generator[None, None, Proof]:
+) -> Generator[None, None, Floors]:
     """Floors that meet their targets, or are within about ``tolerance`` of the least reduced cost.
 
     It yields after each turn.
@@ -100,7 +100,7 @@ def prove(
         yield None
     lows = np.vstack([worker.stack.lows[: worker.stack.low_count] for worker in workers])
     midpoints = (lows[:, _BOX : _BOX + d] + lows[:, _BOX + d :]) / 2
-    return Proof(floors, midpoints, lows[:, _GROUP].astype(np.int64))
+    return Floors(floors, midpoints, lows[:, _GROUP].astype(np.int64))
 
 
 class _Worker:

@@ -12,9 +12,9 @@ def children(node: Node) -> list[Node]:
 
     Along each axis the weighted centres are read as k whole centres, each spread over an interval.
     """
-    if node.spill:
+    if node.case.spill:
         return node.peeled()
-    population, counts = node.population, node.groups.counts.astype(np.int64)
+    population, counts = node.population, node.case.groups.counts.astype(np.int64)
     weights = np.maximum(population.weights, 0) + 1e-12
     weights *= (counts / np.bincount(population.group, weights))[population.group]
     marks = np.arange(counts.sum())[:, None] + (np.arange(_SAMPLES) + 0.5) / _SAMPLES
@@ -24,10 +24,8 @@ def children(node: Node) -> list[Node]:
         spread = values[order][np.searchsorted(weights[order].cumsum(), marks)]
         positions = np.linspace(spread[:, 0], spread[:, -1], _POSITIONS + 2)[1:-1]
         offsets = spread - positions[:, :, None]
-        up, down = (
-            np.square(np.minimum(offsets, 0)).sum(axis=2),
-            np.square(np.maximum(offsets, 0)).sum(axis=2),
-        )
+        up = np.square(np.minimum(offsets, 0)).sum(axis=2)
+        down = np.square(np.maximum(offsets, 0)).sum(axis=2)
         scores = np.minimum(up, down) + 0.05 * np.maximum(up, down)
         place, center = np.unravel_index(scores.argmax(), scores.shape)
         best = max(best, (float(scores[place, center]), int(center), axis, float(positions[place, center])))

@@ -56,7 +56,7 @@ class RewardSearch:
         """``units`` has the scale of each point's reward, and temperatures count in ``cluster_cost``."""
         self._cloud, self._units, self._cluster_cost, self._effort = cloud, units, cluster_cost, effort
         self.rewards, self.fees, self.population = node.rewards, node.fees, node.population
-        self._groups = groups = node.groups
+        self._groups = groups = node.case.groups
         self._table = table = np.empty((COORDINATES + len(cloud.columns), len(cloud)))
         table[MASS], table[LOAD], table[COORDINATES:] = cloud.masses, cloud.loads, cloud.columns
         self._trials = Trials(

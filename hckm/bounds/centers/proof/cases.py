@@ -1,0 +1,74 @@
+"""The cases of the proof, and the bound for each. The two that a case splits into cover it."""
+
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....budget import Effort
+from ....typing import FloatArray
+from .boxes import Floors, prove_floors
+from .cloud import Cloud, Groups
+from .terms import ROUNDING
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """The partitions whose centroids fill ``groups``, or do so after up to ``spill`` of them have moved from
+    the last group but one to the last. None of them costs less than ``proved``."""
+
+    groups: Groups
+    spill: int = 0
+    proved: float = 0.0
+
+    @classmethod
+    def root(cls, points: Cloud, kinds: FloatArray) -> "Case":
+        """Every partition: its centroids lie in the box around the points."""
+        hull = np.concatenate([points.columns.min(axis=1), points.columns.max(axis=1)])
+        return cls(Groups(np.tile(hull, (len(kinds), 1)), *kinds.T.copy()))
+
+    def value(self, total_reward: float, floors: FloatArray) -> float:
+        """The bound that follows from a floor under each group's reduced costs."""
+        spilled = self.spill * min(0.0, floors[-1] - floors[-2]) if self.spill else 0.0
+        return total_reward + float(self.groups.counts @ floors) + spilled
+
+    def prove(
+        self,
+        points: Cloud,
+        rewards: FloatArray,
+        fees: FloatArray,
+        targets: FloatArray,
+        tolerance: float,
+        effort: Effort,
+    ) -> Generator[None, None, tuple["Case", Floors]]:
+        """The case with the bound that any rewards and fees ≥ 0 prove, less its rounding error."""
+        floors = yield from prove_floors(points, rewards, fees, self.groups, targets, tolerance, effort)
+        paid, k = float(fees @ points.cuts.allowances), self.groups.counts.sum()
+        size = len(rewards) * (np.abs(rewards).sum() + paid) + k**2 * np.abs(floors.values).max()
+        value = self.value(float(rewards.sum() - paid - ROUNDING * size), floors.values)
+        return replace(self, proved=max(self.proved, value)), floors
+
+    def peeled(self) -> tuple["Case", "Case"]:
+        """Either no centroid spills, or at least one does."""
+        counts = self.groups.counts.copy()
+        counts[-2:] += [-1, 1]
+        return replace(self, spill=0), Case(replace(self.groups, counts=counts), self.spill - 1, self.proved)
+
+    def cut(self, group: int, axis: int, position: float, below: int) -> list["Case"]:
+        """Of a group's centroids, at most ``below`` are below a plane, or more are. There must be no spill.
+
+        The group's two halves follow the other groups.
+        """
+        count, d = int(self.groups.counts[group]), self.groups.cells.shape[1] // 2
+        others, cases = [g for g in range(len(self.groups)) if g != group], []
+        # The last half has at least so many centroids, and any of the others may spill to it.
+        for least, lower, upper in ((below + 1, -1, -2), (count - below, -2, -1)):
+            groups = self.groups.take([*others, group, group])
+            groups.cells[lower, d + axis] = groups.cells[upper, axis] = position
+            groups.counts[-2:] = count - least, least
+            cases.append(Case(groups, count - least, self.proved))
+        return cases
+
+    def without_empty_groups(self) -> "Case":
+        """The same partitions, since an empty group has nothing left to spill."""
+        return replace(self, groups=self.groups.take(np.flatnonzero(self.groups.counts > 0).tolist()))
