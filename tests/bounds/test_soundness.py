@@ -16,7 +16,7 @@ import hckm
 from hckm.bounds import axes as axes_module, line
 from hckm.bounds.axes import Axes
 from hckm.bounds.centers.method import centers_bound
-from hckm.bounds.centers.proof import boxes, cases as cases_module
+from hckm.bounds.centers.proof import cases as cases_module, workers
 from hckm.bounds.centers.proof.cloud import Cloud, Groups
 from hckm.bounds.centers.proof.cuts import Cuts
 from hckm.bounds.framework import framework_bound
@@ -143,7 +143,7 @@ def least_reduced_cost(cloud, rewards, least, most, cell, fees=(0,)):
 def floors_for(cloud, rewards, groups, tolerance, fees=(0.0,)):
     """The targets are too high, so that the boxes must find that out."""
     effort = Effort(5, by_clock=False)
-    steps = boxes.prove_floors(
+    steps = workers.prove_floors(
         cloud, rewards, np.array(fees), groups, np.full(len(groups), 30.0), tolerance, effort
     )
     while True:
@@ -243,7 +243,7 @@ def test_without_the_margins_for_rounding_the_check_fails(monkeypatch):
 
 def test_without_the_boxes_the_check_fails(monkeypatch):
     def trusting(cloud, rewards, fees, groups, targets, tolerance, effort):
-        return boxes.Floors(targets + tolerance, np.empty((0, len(cloud.columns))), np.empty(0, np.int64))
+        return workers.Floors(targets + tolerance, np.empty((0, len(cloud.columns))), np.empty(0, np.int64))
         yield
 
     case = random_case(0, 600, 1, 3, "plain", "upper")

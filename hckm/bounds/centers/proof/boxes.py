@@ -3,10 +3,9 @@
 The invariant: a cluster's centroid lies in a box on some stack, or else its reduced cost is at least its
 group's floor. A box leaves a stack only by being replaced with its two halves, or with a value from
 ``terms.floor_at`` that the floor does not exceed. So the floors hold once every stack is empty.
+Where to halve, and which prices to try, is free.
 """
 
-from collections.abc import Generator
-from dataclasses import dataclass
 from math import inf
 
 import numpy as np
@@ -14,10 +13,8 @@ import numpy as np
 from ...._compiled.jit import inner, kernel
 from ...._compiled.lanes import LANES, aligned, padded
 from ...._compiled.state import Floats, FloatTable, State
-from ...._compiled.threads import run_each
-from ....budget import Effort
 from ....typing import FloatArray, IntArray
-from ..search.prices import Quote, best_floor
+from ..search.prices import Quote, begin_bids, bid_again
 from ..search.shares import settle, spread
 from .cloud import Cloud, Groups
 from .cuts import Charges, new_charges
@@ -30,13 +27,13 @@ from .terms import (
     TERM,
     Views,
     charged_floor_at,
+    floor_at,
     move,
     narrow,
     survey,
 )
 
-_WORKERS = 4  # Each has a stack. Their number is fixed, so that the threads do not change the result.
-_TURN = 10**7  # the work of a worker between two looks at the clock
+TURN = 10**7  # the work of a thread between two looks at the clock
 _MAX_VIEWS, _LOWS = 48, 64
 _GROUP, _VIEW, _AGE, _PRICE, _DENSITY, _BOX = range(6)  # the columns of a stack
 
@@ -55,55 +52,9 @@ class _Stack(State):
     work: int
 
 
-@dataclass(frozen=True, eq=False)
-class Floors:
-    """The floor of each group, and the midpoints and groups of some boxes that fell short of the targets."""
+class Boxes:
+    """One thread's stack of boxes, and its own views of the points."""
 
-    values: FloatArray
-    low_centers: FloatArray
-    low_groups: IntArray
-
-
-def prove_floors(
-    cloud: Cloud,
-    rewards: FloatArray,
-    fees: FloatArray,
-    groups: Groups,
-    targets: FloatArray,
-    tolerance: float,
-    effort: Effort,
-) -> Generator[None, None, Floors]:
-    """Floors that meet their targets, or are within about ``tolerance`` of the least reduced cost.
-
-    It yields after each turn.
-    """
-    d = len(cloud.columns)
-    if not all(np.isfinite(values).all() for values in (rewards, fees, targets)):
-        raise FloatingPointError("The search for rewards has diverged.")
-    workers = [_Worker(cloud, rewards, fees, groups, tolerance)]
-    density = float(cloud.loads.sum() ** 2 / groups.counts.sum() / (np.abs(rewards).sum() + tolerance))
-    for group, cell in enumerate(groups.cells):
-        workers[0].push(np.array([group, 0, 0, 0.0, density, *cell]))
-    floors = targets.copy()
-    while busy := [worker for worker in workers if worker.stack.height]:
-        for worker in busy:
-            worker.stack.floors = floors.copy()
-        effort.after(sum(run_each(_Worker.turn, busy, _TURN * len(busy))))
-        floors = np.min([worker.stack.floors for worker in busy], axis=0)
-        while (fullest := max(busy, key=lambda worker: worker.stack.height)).stack.height > 1:
-            idle = [worker for worker in workers if not worker.stack.height]
-            if not idle and len(workers) == _WORKERS:
-                break
-            if not idle:
-                workers.append(_Worker(cloud, rewards, fees, groups, tolerance))
-            (idle or workers)[-1].push(fullest.give_up_oldest())
-        yield None
-    lows = np.vstack([worker.stack.lows[: worker.stack.low_count] for worker in workers])
-    midpoints = (lows[:, _BOX : _BOX + d] + lows[:, _BOX + d :]) / 2
-    return Floors(floors, midpoints, lows[:, _GROUP].astype(np.int64))
-
-
-class _Worker:
     def __init__(
         self, cloud: Cloud, rewards: FloatArray, fees: FloatArray, groups: Groups, tolerance: float
     ) -> None:
@@ -121,7 +72,7 @@ class _Worker:
             **{name: np.zeros(_MAX_VIEWS) for name in ("cap", "size", "total_load")},
         )
         self.views.stop[0], self.views.cap[0], self.views.total_load[0] = width, inf, cloud.loads.sum()
-        _survey_all(self.views, hull)
+        survey(self.views, 0, hull)
         self.views.size[0] = table[FARTHEST, :n].sum() + 2 * np.abs(rewards).sum()
         self.stack = _Stack(
             rows=np.empty((len(groups) + 64 * d, _BOX + 2 * d)),
@@ -135,70 +86,102 @@ class _Worker:
         )
         self.quote, self.charges = Quote(), new_charges(cloud.cuts, fees)
 
-    def push(self, row: FloatArray) -> None:
-        self.stack.rows[self.stack.height] = row
-        self.stack.height += 1
+    def __len__(self) -> int:
+        return self.stack.height
 
-    def give_up_oldest(self) -> FloatArray:
-        """The largest box. Another worker has none of this one's views but the first."""
-        rows, height = self.stack.rows, self.stack.height - 1
-        oldest = rows[0].copy()
+    def push_cells(self, cells: FloatArray, density: float) -> None:
+        for group, cell in enumerate(cells):
+            self.stack.rows[len(self)] = group, 0, 0, 0.0, density, *cell
+            self.stack.height += 1
+
+    def hand_over(self, idle: "Boxes") -> None:
+        """Move the oldest and largest box to an empty stack, which has none of these views but the first."""
+        rows, height = self.stack.rows, len(self) - 1
+        idle.stack.rows[0], idle.stack.height = rows[0], 1
+        idle.stack.rows[0, [_VIEW, _AGE]] = 0, inf
         rows[:height], self.stack.height = rows[1 : height + 1], height
-        oldest[_VIEW], oldest[_AGE] = 0, inf
-        return oldest
 
-    def turn(self) -> int:
+    def take_turn(self, floors: FloatArray) -> int:
+        """Examine boxes against a copy of the floors, and return the work."""
+        self.stack.floors = floors.copy()
         _examine(self.stack, self.views, self.quote, self.charges)
         work, self.stack.work = self.stack.work, 0
         return work
 
-
-@kernel
-def _survey_all(views: Views, box: FloatArray) -> None:
-    survey(views, 0, box)
+    def lows(self) -> tuple[FloatArray, IntArray]:
+        """The midpoints and groups of the latest boxes that lowered a floor."""
+        lows, d = self.stack.lows[: self.stack.low_count], self.views.box.shape[1] // 2
+        return (lows[:, _BOX : _BOX + d] + lows[:, _BOX + d :]) / 2, lows[:, _GROUP].astype(np.int64)
 
 
 @kernel
 def _examine(stack: _Stack, views: Views, quote: Quote, charges: Charges) -> None:
     """Take boxes off the stack for one turn."""
-    d, plain = views.box.shape[1] // 2, len(charges.fees) == 1
-    while stack.height > 0 and stack.work < _TURN:
+    while stack.height > 0 and stack.work < TURN:
         row = stack.rows[stack.height - 1]
-        group, view, box = int(row[_GROUP]), int(row[_VIEW]), row[_BOX:]
-        quote.least, quote.most = stack.least[group], stack.most[group]
-        quote.price, quote.density, quote.passes = row[_PRICE], row[_DENSITY], 0
-        move(views, view, box)
-        if plain:
-            floor = best_floor(views, view, TERM, quote, stack.floors[group], 0.0)
-        else:
-            quote.price = _charged_price(stack, views, view, TERM, quote, charges)
-            floor, _, quote.mass = charged_floor_at(
-                views, view, charges, quote.price, quote.least, quote.most
-            )
+        group, view = int(row[_GROUP]), int(row[_VIEW])
+        floor = _box_floor(stack, views, row, quote, charges)
         if floor >= stack.floors[group]:
             stack.height -= 1
         else:
-            side, radius_squared = 0, 0.0
-            for j in range(d):
-                side = j if box[d + j] - box[j] > box[d + side] - box[side] else side
-                radius_squared += (box[d + j] - box[j]) ** 2 / 4
-            loss = radius_squared * max(quote.mass, stack.typical_mass)  # what halving could gain
-            middle = (box[side] + box[d + side]) / 2
-            if (
-                loss > stack.tolerance
-                and box[side] < middle < box[d + side]
-                and stack.height < len(stack.rows)
-            ):
-                row[_PRICE], row[_DENSITY] = quote.price, quote.density
-                room = max(floor + loss - stack.floors[group], stack.tolerance)
-                if row[_AGE] >= 2 + d // 2 and loss > room * 2 ** (8 / d + 2 / 3):
-                    _focus(stack, views, row, quote, charges, loss)
-                _halve(stack, side, middle)
-            else:
-                if plain:
-                    floor = max(floor, best_floor(views, view, TERM, quote, stack.floors[group], loss / 20))
-                _settle(stack, row, floor)
+            _halve_or_retire(stack, views, row, quote, charges, floor)
         stack.work += 60 + (quote.passes + 2) * (views.stop[view] - views.start[view]) // 5
+
+
+@inner
+def _box_floor(stack: _Stack, views: Views, row: FloatArray, quote: Quote, charges: Charges) -> float:
+    group, view = int(row[_GROUP]), int(row[_VIEW])
+    quote.least, quote.most = stack.least[group], stack.most[group]
+    quote.price, quote.density, quote.passes = row[_PRICE], row[_DENSITY], 0
+    move(views, view, row[_BOX:])
+    if len(charges.fees) == 1:
+        return _best_floor(views, view, TERM, quote, stack.floors[group], 0.0)
+    quote.price = _charged_price(stack, views, view, TERM, quote, charges)
+    floor, _, quote.mass = charged_floor_at(views, view, charges, quote.price, quote.least, quote.most)
+    return floor
+
+
+@inner
+def _halve_or_retire(
+    stack: _Stack, views: Views, row: FloatArray, quote: Quote, charges: Charges, floor: float
+) -> None:
+    """Deal with a box whose floor falls short of its group's."""
+    box, goal = row[_BOX:], stack.floors[int(row[_GROUP])]
+    d, (side, radius_squared) = len(box) // 2, _longest_side(box)
+    loss = radius_squared * max(quote.mass, stack.typical_mass)  # what halving could gain
+    middle = (box[side] + box[d + side]) / 2
+    if loss > stack.tolerance and box[side] < middle < box[d + side] and stack.height < len(stack.rows):
+        row[_PRICE], row[_DENSITY] = quote.price, quote.density
+        room = max(floor + loss - goal, stack.tolerance)
+        if row[_AGE] >= 2 + d // 2 and loss > room * 2 ** (8 / d + 2 / 3):
+            _focus(stack, views, row, quote, charges, loss)
+        _halve(stack, side, middle)
+    else:
+        if len(charges.fees) == 1:
+            floor = max(floor, _best_floor(views, int(row[_VIEW]), TERM, quote, goal, loss / 20))
+        _retire(stack, row, floor)
+
+
+@inner
+def _longest_side(box: FloatArray) -> tuple[int, float]:
+    """That side, and the box's squared radius."""
+    d, side, radius_squared = len(box) // 2, 0, 0.0
+    for j in range(d):
+        side = j if box[d + j] - box[j] > box[d + side] - box[side] else side
+        radius_squared += (box[d + j] - box[j]) ** 2 / 4
+    return side, radius_squared
+
+
+@inner
+def _best_floor(views: Views, view: int, row: int, quote: Quote, goal: float, precision: float) -> float:
+    """The greatest floor at any of the prices that the search bids."""
+    best = -inf
+    begin_bids(quote, views.cap[view])
+    while True:
+        floor, load, quote.mass = floor_at(views, view, row, quote.price, quote.least, quote.most)
+        best = floor if floor > best else best
+        if not bid_again(quote, load, goal - best, precision):
+            return best
 
 
 @inner
@@ -215,7 +198,7 @@ def _charged_price(stack: _Stack, views: Views, view: int, row: int, quote: Quot
 
 
 @inner
-def _settle(stack: _Stack, row: FloatArray, floor: float) -> None:
+def _retire(stack: _Stack, row: FloatArray, floor: float) -> None:
     """Take a box that is too small to halve off the stack, and lower its group's floor to its value."""
     group = int(row[_GROUP])
     if floor < stack.floors[group]:
@@ -248,15 +231,12 @@ def _focus(stack: _Stack, views: Views, row: FloatArray, quote: Quote, charges: 
     if view + 1 < _MAX_VIEWS and views.stop[view] + width <= views.table.shape[1]:
         survey(views, view, row[_BOX:])
         if len(charges.fees) == 1:
-            best_floor(views, view, FARTHEST, quote, inf, loss / 20)
+            _best_floor(views, view, FARTHEST, quote, inf, loss / 20)
         else:
-            quote.above = (
-                _charged_price(stack, views, view, FARTHEST, quote, charges) + 1 / stack.sharpness[0]
-            )
+            price = _charged_price(stack, views, view, FARTHEST, quote, charges)
+            quote.above = price + 1 / stack.sharpness[0]
         narrow(views, view, quote.above)
         quote.passes += 10 * len(views.table)
-        if (
-            views.stop[view + 1] - views.start[view + 1] < 0.8 * width
-            or views.size[view + 1] < views.size[view] / 1e3
-        ):
+        narrowed = views.stop[view + 1] - views.start[view + 1]
+        if narrowed < 0.8 * width or views.size[view + 1] < views.size[view] / 1e3:
             row[_VIEW] = view + 1

@@ -7,9 +7,9 @@ import numpy as np
 
 from ....budget import Effort
 from ....typing import FloatArray
-from .boxes import Floors, prove_floors
 from .cloud import Cloud, Groups
 from .terms import ROUNDING
+from .workers import Floors, prove_floors
 
 
 @dataclass(frozen=True, eq=False)

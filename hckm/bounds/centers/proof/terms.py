@@ -15,7 +15,7 @@ A *view* is a range of columns in the table: the points that can add to this sum
 prices up to the view's cap. Columns that pad a view are zero, and add nothing.
 """
 
-from ...._compiled.jit import inner
+from ...._compiled.jit import inner, kernel
 from ...._compiled.lanes import LANES, add, less, load, minimum, multiply, splat, subtract, summed, where
 from ...._compiled.state import Floats, FloatTable, Ints, IntTable, State
 from .cuts import Charges
@@ -62,9 +62,8 @@ def charge(charges: Charges, terms: Floats, loads: Floats, result: Floats) -> fl
     top, refund = len(charges.parents) - 1, 0.0
     for s in range(top, -1, -1):
         charged = min(max(charges.charged[s], 0.0), charges.fees[s]) if s < top else 0.0
-        discount = charges.discounts[s] = charged + (
-            charges.discounts[charges.parents[s]] if s < top else 0.0
-        )
+        around = charges.discounts[charges.parents[s]] if s < top else 0.0
+        discount = charges.discounts[s] = charged + around
         refund += charged * charges.thresholds[s]
         for i in range(charges.edges[s], charges.edges[s + 1]):
             result[i] = terms[i] + discount * loads[i]
@@ -103,15 +102,12 @@ def move(views: Views, view: int, box: Floats) -> None:
             views.moves[view] += 1
 
 
-@inner
+@kernel
 def survey(views: Views, view: int, box: Floats) -> None:
     """Compute each point's term afresh, and the least and greatest that it can be for boxes inside."""
     d, table, start, stop = len(box) // 2, views.table, views.start[view], views.stop[view]
-    terms, nearest, farthest = (
-        table[TERM][start:stop],
-        table[NEAREST][start:stop],
-        table[FARTHEST][start:stop],
-    )
+    terms, nearest = table[TERM][start:stop], table[NEAREST][start:stop]
+    farthest = table[FARTHEST][start:stop]
     masses, rewards = table[MASS][start:stop], table[REWARD][start:stop]
     for i in range(len(terms)):
         terms[i] = nearest[i] = farthest[i] = -rewards[i]

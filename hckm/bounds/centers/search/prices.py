@@ -4,7 +4,6 @@ from math import inf
 
 from ...._compiled.jit import inner
 from ...._compiled.state import State
-from ..proof.terms import Views, floor_at
 
 
 class Quote(State):
@@ -14,7 +13,12 @@ class Quote(State):
     most: float
     price: float
     density: float  # the load that one more unit of price takes
-    above: float  # a price that is not below the best one
+    cap: float
+    below: float  # The best price lies between this and the next.
+    above: float
+    bids: int
+    last_price: float
+    last_load: float
     mass: float
     passes: int
 
@@ -35,29 +39,31 @@ def next_price(price: float, step: float, below: float, above: float, bisect: bo
 
 
 @inner
-def best_floor(views: Views, view: int, row: int, quote: Quote, goal: float, precision: float) -> float:
-    """The greatest floor found. With a precision of 0 the search ends once ``goal`` looks out of reach."""
-    cap, least, most = views.cap[view], quote.least, quote.most
-    price, best, below, above = min(quote.price, cap), -inf, -inf, inf
-    last_price = last_load = 0.0
-    for attempt in range(80 if precision > 0 else 6):
-        floor, load, quote.mass = floor_at(views, view, row, price, least, most)
-        quote.passes += 1
-        best = floor if floor > best else best
-        excess = load - wanted_load(price, load, least, most)
-        if attempt:
-            secant = abs((load - last_load) / (price - last_price))
-            quote.density = max(secant, quote.density / 8, 1e-100)
-        below, above = (below, price) if excess >= 0 else (price, above)
-        last_price, last_load = price, load
-        reach = 2 * (1 + abs(price))  # The mean cost of a point is about 1.
-        step = min(max(-excess / quote.density, -reach), reach)
-        price = min(cap, next_price(price, step, below, above, attempt % 3 == 2, least < most))
-        if best >= goal or excess == 0 or price == last_price:
-            break
-        if precision > 0 and abs(excess) * (above - below) < precision:
-            break
-        if precision == 0 and abs(excess * (price - last_price)) < goal - best and abs(excess) < 0.1 * load:
-            break
-    quote.price, quote.above = price, above
-    return best
+def begin_bids(quote: Quote, cap: float) -> None:
+    quote.price, quote.cap, quote.below, quote.above, quote.bids = min(quote.price, cap), cap, -inf, inf, 0
+
+
+@inner
+def bid_again(quote: Quote, load: float, shortfall: float, precision: float) -> bool:
+    """Set the next price from the load that the last one took, and say whether it is worth a pass.
+
+    With a precision of 0 the bids end once the floor's ``shortfall`` looks out of reach.
+    """
+    price, least, most = quote.price, quote.least, quote.most
+    excess = load - wanted_load(price, load, least, most)
+    if quote.bids:
+        secant = abs((load - quote.last_load) / (price - quote.last_price))
+        quote.density = max(secant, quote.density / 8, 1e-100)
+    below, above = (quote.below, price) if excess >= 0 else (price, quote.above)
+    quote.below, quote.above, quote.last_price, quote.last_load = below, above, price, load
+    quote.bids, quote.passes = quote.bids + 1, quote.passes + 1
+    reach = 2 * (1 + abs(price))  # The mean cost of a point is about 1.
+    step = min(max(-excess / quote.density, -reach), reach)
+    quote.price = min(quote.cap, next_price(price, step, below, above, quote.bids % 3 == 0, least < most))
+    if not shortfall > 0 or excess == 0 or quote.price == price:
+        return False
+    if precision > 0:
+        return quote.bids < 80 and not abs(excess) * (above - below) < precision
+    return quote.bids < 6 and not (
+        abs(excess * (quote.price - price)) < shortfall and abs(excess) < 0.1 * load
+    )
