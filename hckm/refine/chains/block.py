@@ -45,11 +45,17 @@ class Block(State):
     n_left: int
 
     # The search for a chain. A link is a point that was pushed out by the point of the link before it.
+    n_links: int
     link_point: Ints
     link_before: Ints
     link_change: Floats  # of the cost of the clusters that the chain has passed through
+    n_open: int
     open_links: Ints  # the most promising last
     open_ranks: Floats
+    freed: float  # the most that the first point's cluster gains by its leaving
+    best_change: float  # of the best chain so far, whose last link's point goes to the cluster best_end
+    best_link: int
+    best_end: int
     search: int
     reached: Ints  # for each point, the last search that pushed it out
     least_change: Floats

@@ -33,11 +33,11 @@ def _apply(block: Block, link: int, end: int) -> None:
 
 
 @inner
-def _offer(block: Block, n_open: int, room: int, link: int, rank: float) -> int:
-    """Keep the link among the ``room`` most promising, and return how many are open."""
-    links, ranks = block.open_links, block.open_ranks
+def _offer(block: Block, room: int, link: int, rank: float) -> None:
+    """Keep the link among the ``room`` most promising."""
+    links, ranks, n_open = block.open_links, block.open_ranks, block.n_open
     if n_open < room:
-        at, n_open = n_open, n_open + 1
+        at, block.n_open = n_open, n_open + 1
         while at > 0 and ranks[at - 1] < rank:
             links[at], ranks[at], at = links[at - 1], ranks[at - 1], at - 1
     else:
@@ -45,65 +45,80 @@ def _offer(block: Block, n_open: int, room: int, link: int, rank: float) -> int:
         while at + 1 < n_open and ranks[at + 1] > rank:
             links[at], ranks[at], at = links[at + 1], ranks[at + 1], at + 1
     links[at], ranks[at] = link, rank
-    return n_open
+
+
+@inner
+def _push_out(block: Block, link: int, y: int, change: float, lead: float, breadth: int) -> None:
+    """Add the link of ``y`` after ``link``, if it closes the best chain or promises enough."""
+    points, first, new = block.points, block.link_point[0], block.n_links
+    home = block.labels[first]
+    block.reached[y], block.least_change[y] = block.search, change
+    block.link_point[new], block.link_before[new], block.link_change[new] = y, link, change
+    share = 1 / block.sizes[home]
+    back = distance(points, y, block.centers, home) - share * distance(points, y, points, first)
+    closed = change + back - block.own[first]
+    rank = lead + _PULL * (closed - lead)
+    block.work += 20 + 2 * points.shape[1]
+    if closed < block.best_change:
+        block.best_change, block.best_link, block.best_end, block.n_links = closed, new, home, new + 1
+    elif block.n_open < breadth or (block.n_open > 0 and rank < block.open_ranks[0]):
+        _offer(block, breadth, new, rank)
+        block.n_links += 1
+
+
+@inner
+def _enter(block: Block, link: int, j: int, may_shrink: bool, breadth: int) -> None:
+    """Try the link's point in cluster ``j``: as one more, and in the place of each member."""
+    points, own, x, size, freed = block.points, block.own, block.link_point[link], block.sizes[j], block.freed
+    there, inverse = distance(points, x, block.centers, j), 1 / size
+    entered = block.link_change[link] + there + _ROUNDING * block.costs[j]
+    if may_shrink and size < block.upper[j] and entered - there / (size + 1) - freed < block.best_change:
+        block.best_change, block.best_link, block.best_end = entered - there / (size + 1) - freed, link, j
+    block.work += 10 + size * (3 + points.shape[1])
+    for at in range(size):
+        y = block.members[j, at]
+        change = entered - own[y] - inverse * distance(points, x, points, y)
+        lead = change + own[y] - freed
+        if lead >= 0 or block.n_links == MOST_LINKS:
+            continue
+        if block.reached[y] != block.search or change < block.least_change[y]:
+            _push_out(block, link, y, change, lead, breadth)
+
+
+@inner
+def _follow(block: Block, link: int, may_shrink: bool, breadth: int) -> None:
+    """Try the link's point in each cluster that is near enough to gain, and that its chain has not passed."""
+    x, gain = block.link_point[link], block.freed - block.link_change[link]
+    earlier, mark = link, block.search * MOST_LINKS + link
+    while earlier != NONE:
+        block.passed[block.labels[block.link_point[earlier]]], earlier = mark, block.link_before[earlier]
+    block.work += 20 + block.panel.size // 8
+    for base in range(0, block.panel.shape[1], LANES):
+        squares = splat(0.0)
+        for f in range(block.points.shape[1]):
+            squares = add_square(squares, block.points[x, f], load(block.panel, (f, base)))
+        least = add(multiply(squares, load(block.slopes, base)), load(block.offsets, base))
+        near = int(less(least, splat(gain)))
+        while near:
+            j, near = base + lowest_bit(near), near & (near - 1)
+            if block.passed[j] != mark:
+                _enter(block, link, j, may_shrink, breadth)
 
 
 @inner
 def _improve(block: Block, first: int, breadth: int) -> None:
     """Apply a chain from the point ``first`` that lowers the cost, if ``breadth`` links lead to one."""
-    points, centers, own, sizes = block.points, block.centers, block.own, block.sizes
-    a, d = block.labels[first], points.shape[1]
-    share, may_shrink = 1 / sizes[a], sizes[a] > block.lower[a]
-    freed = own[first] * sizes[a] / (sizes[a] - 1) if may_shrink else own[first]
-    block.search += 1
+    home, own = block.labels[first], block.own[first]
+    size, may_shrink = block.sizes[home], block.sizes[home] > block.lower[home]
+    block.freed = own * size / (size - 1) if may_shrink else own
     block.link_point[0], block.link_before[0], block.link_change[0], block.open_links[0] = first, NONE, 0.0, 0
-    n_links = n_open = 1
-    best, best_link, best_end = -_ROUNDING * block.costs[a], NONE, NONE
-    while n_open > 0 and breadth > 0 and best_link == NONE:
-        n_open, breadth = n_open - 1, breadth - 1
-        link = earlier = block.open_links[n_open]
-        x, so_far, mark = block.link_point[link], block.link_change[link], block.search * MOST_LINKS + link
-        while earlier != NONE:
-            block.passed[block.labels[block.link_point[earlier]]], earlier = mark, block.link_before[earlier]
-        block.work += 20 + block.panel.size // 8
-        for base in range(0, block.panel.shape[1], LANES):
-            squares = splat(0.0)
-            for f in range(d):
-                squares = add_square(squares, points[x, f], load(block.panel, (f, base)))
-            least = add(multiply(squares, load(block.slopes, base)), load(block.offsets, base))
-            near = int(less(least, splat(freed - so_far)))
-            while near:
-                b, near = base + lowest_bit(near), near & (near - 1)
-                if block.passed[b] == mark:
-                    continue
-                size, there = sizes[b], distance(points, x, centers, b)
-                entered, inverse = so_far + there + _ROUNDING * block.costs[b], 1 / size
-                if may_shrink and size < block.upper[b] and entered - there / (size + 1) - freed < best:
-                    best, best_link, best_end = entered - there / (size + 1) - freed, link, b
-                block.work += 10 + size * (3 + d)
-                for at in range(size):
-                    y = block.members[b, at]
-                    change = entered - own[y] - inverse * distance(points, x, points, y)
-                    lead = change + own[y] - freed
-                    if lead >= 0 or n_links == MOST_LINKS:
-                        continue
-                    if block.reached[y] == block.search and block.least_change[y] <= change:
-                        continue
-                    block.reached[y], block.least_change[y] = block.search, change
-                    block.link_point[n_links], block.link_before[n_links] = y, link
-                    block.link_change[n_links] = change
-                    back = distance(points, y, centers, a) - share * distance(points, y, points, first)
-                    closed = change + back - own[first]
-                    rank = lead + _PULL * (closed - lead)
-                    block.work += 20 + 2 * d
-                    if closed < best:
-                        best, best_link, best_end = closed, n_links, a
-                        n_links += 1
-                    elif n_open < breadth or (n_open > 0 and rank < block.open_ranks[0]):
-                        n_open = _offer(block, n_open, breadth, n_links, rank)
-                        n_links += 1
-    if best_link != NONE:
-        _apply(block, best_link, best_end)
+    block.search, block.n_links, block.n_open = block.search + 1, 1, 1
+    block.best_change, block.best_link = -_ROUNDING * block.costs[home], NONE
+    while block.n_open > 0 and breadth > 0 and block.best_link == NONE:
+        block.n_open, breadth = block.n_open - 1, breadth - 1
+        _follow(block, block.open_links[block.n_open], may_shrink, breadth)
+    if block.best_link != NONE:
+        _apply(block, block.best_link, block.best_end)
 
 
 @inner
