@@ -90,11 +90,8 @@ def _aim(ascent: Ascent) -> None:
         direction[i] *= ascent.scale * ascent.units[i]
     for pair in range(oldest, ascent.pairs):
         row = pair % _MEMORY
-        _add(
-            direction,
-            ascent.factors[row] - _dot(ascent.changed[row], direction) / ascent.curvatures[row],
-            ascent.moved[row],
-        )
+        undone = _dot(ascent.changed[row], direction) / ascent.curvatures[row]
+        _add(direction, ascent.factors[row] - undone, ascent.moved[row])
 
 
 @rough

@@ -3,7 +3,7 @@
 The nodes in hand always cover every partition, so the least of their proved values is a bound.
 """
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 from dataclasses import replace
 from functools import partial
 
@@ -58,17 +58,14 @@ def _tighten_root(relaxation: Relaxation, node: Node, ceiling: float) -> Steps:
     share, rounds, window = (0.1, _ROOT_ROUNDS, 2) if len(node.fees) == 1 else (0.04, with_cuts, 4)
     while tolerance > _FINEST * ceiling:
         cold, before = 0.4 * tolerance / ceiling, node.proved
-        for _ in _search(relaxation, node, hot, cold, tolerance, rounds, window):
+        for _ in relaxation.search(node, hot, cold, tolerance, rounds, window):
             yield node.proved
         for _ in relaxation.prove(node, tolerance):
             yield node.proved
         yield node.proved
         short, hot = node.estimate - tolerance - node.proved, cold
-        if (
-            len(node.fees) > 1
-            and node.proved > before + 2 * tolerance
-            and node.estimate < ceiling - 3 * tolerance
-        ):
+        gained = node.proved > before + 2 * tolerance
+        if len(node.fees) > 1 and gained and node.estimate < ceiling - 3 * tolerance:
             continue  # The fees may still be rising.
         finer = short > 0.5 * tolerance and node.level < relaxation.levels.top
         if not finer and (tolerance < share * (ceiling - node.estimate) or short > 10 * tolerance):
@@ -77,21 +74,6 @@ def _tighten_root(relaxation: Relaxation, node: Node, ceiling: float) -> Steps:
             relaxation.refine(node)
         if not finer or short < 2 * tolerance:
             tolerance *= 0.35
-
-
-def _search(
-    relaxation: Relaxation, node: Node, hot: float, cold: float, tolerance: float, rounds: int, window: int
-) -> Iterator[None]:
-    """Search until the estimate has stalled for ``window`` rounds at the lowest temperature."""
-    estimates = []
-    for temperature, promised in relaxation.search(node, hot, cold):
-        yield None
-        estimates.append(node.estimate)
-        stalled = len(estimates) > max(window, 2) and node.estimate - estimates[-1 - window] < 0.2 * tolerance
-        settled = temperature <= cold and stalled and promised < node.estimate + tolerance
-        if settled or len(estimates) > rounds:
-            node.searched_to = tolerance
-            return
 
 
 def _branch(relaxation: Relaxation, root: Node, ceiling: float) -> Steps:
@@ -120,7 +102,7 @@ def _improve(relaxation: Relaxation, goal: float, ceiling: float, node: Node) ->
     tolerance = _ROOM * gap
     if node.estimate < goal + tolerance and node.searched_to > 2 * tolerance:
         hot, cold = min(0.1, 0.15 * gap / ceiling), min(0.05, 0.4 * tolerance / ceiling)
-        for _ in _search(relaxation, node, hot, cold, tolerance, _NODE_ROUNDS, window=1):
+        for _ in relaxation.search(node, hot, cold, tolerance, _NODE_ROUNDS, window=1):
             if node.estimate > goal + gap:
                 break
     if node.estimate < goal + 0.5 * tolerance:

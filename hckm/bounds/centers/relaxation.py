@@ -35,7 +35,7 @@ class Relaxation:
         own = np.square(points.columns - self._centers.take(labels, axis=1)).sum(axis=0)
         local = (np.bincount(labels, weights * own) / masses)[labels]
         self._units = (0.8 * points.masses + 0.2 * points.loads + 1e-6) * (own + local + 0.2) ** 0.7
-        self.cluster_cost = float(points.masses.sum()) / self.k
+        self._cluster_cost = float(points.masses.sum()) / self.k
         count = _LEAVES * self.k * max(1, d - 1)
         self.levels = Levels(points, count if d < _MANY_AXES else max(count, _LEAVES_ON_MANY_AXES), effort)
 
@@ -47,20 +47,26 @@ class Relaxation:
         rewards = leaves.masses * (distances + min(1, 2 / len(leaves.columns)))
         return Node(Case.root(self.points, self._kinds), population, rewards, np.zeros(len(self.points.cuts)))
 
-    def search(self, node: Node, hot: float, cold: float) -> Iterator[tuple[float, float]]:
-        """Improve a node's rewards while the temperature falls. After each round, yield its temperature and
-        what the round's trial centres promised before they were renewed."""
+    def search(
+        self, node: Node, hot: float, cold: float, tolerance: float, rounds: int, window: int
+    ) -> Iterator[None]:
+        """Improve a node's rewards, until its estimate has stalled for ``window`` rounds at ``cold``."""
         scatter, search, temperature = self.levels[node.level].scatter, self._search_of(node, hot), hot
-        promised, node.estimate = math.inf, -math.inf
+        promised, node.estimate, history = math.inf, -math.inf, []
         while True:
             estimate = node.case.value(search.total + scatter, minima := search.minima)
             if estimate > node.estimate:
                 node.rewards, node.fees, node.takers = search.rewards, search.fees, search.takers()
                 node.minima, node.estimate = minima, estimate
             node.population = search.population
-            yield temperature, promised
+            yield None
+            history.append(best := node.estimate)
+            stalled = len(history) > max(window, 2) and best - history[-1 - window] < 0.2 * tolerance
+            if (temperature <= cold and stalled and promised < best + tolerance) or len(history) > rounds:
+                node.searched_to = tolerance
+                return
             search.climb()
-            promised = node.case.value(search.total + scatter, search.minima)
+            promised = node.case.value(search.total + scatter, search.minima)  # before the centres change
             temperature = max(cold, temperature * (_COOLING if search.miss < _COVERED else 1.0))
             search.relist(temperature)
 
@@ -81,7 +87,7 @@ class Relaxation:
     def _search_of(self, node: Node, temperature: float) -> RenewingSearch:
         level = self.levels[node.level]
         units = np.bincount(level.leaf_of, self._units).astype(float)
-        return RenewingSearch(node, level.cloud, units, self.cluster_cost, temperature, self.effort)
+        return RenewingSearch(node, level.cloud, units, self._cluster_cost, temperature, self.effort)
 
     def refine(self, node: Node) -> None:
         """Move a node to the next level."""

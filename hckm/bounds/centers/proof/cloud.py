@@ -78,10 +78,8 @@ def kinds_of(lower: IntArray, upper: IntArray, total: float) -> FloatArray:
     """The least load, greatest load and count of each kind of cluster. Many kinds are relaxed to a few."""
     least, most = lower.astype(float), np.minimum(upper, total)
     if total < 2**52 / len(most):  # The sums are then exact.
-        least, most = (
-            np.maximum(least, total - most.sum() + most),
-            np.minimum(most, total - least.sum() + least),
-        )
+        needed, left = total - most.sum() + most, total - least.sum() + least  # given the other clusters
+        least, most = np.maximum(least, needed), np.minimum(most, left)
     pairs, counts = np.unique(np.column_stack([most, least]), axis=0, return_counts=True)
     bands = np.array_split(np.arange(len(pairs)), min(len(pairs), _MOST_KINDS))
     return np.array([[pairs[band, 1].min(), pairs[band, 0].max(), counts[band].sum()] for band in bands])

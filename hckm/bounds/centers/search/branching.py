@@ -1,8 +1,12 @@
-"""Chooses the plane to branch on. Any choice is valid."""
+"""Chooses the plane to branch on, and hands a node's trial centres on to its children."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from .node import Node
+from ....typing import FloatArray
+from ..proof.cases import Case
+from .node import Node, Population
 
 _SAMPLES, _POSITIONS = 24, 7
 
@@ -13,7 +17,8 @@ def children(node: Node) -> list[Node]:
     Along each axis the weighted centres are read as k whole centres, each spread over an interval.
     """
     if node.case.spill:
-        return node.peeled()
+        still, spilled = node.case.peeled()
+        return [replace(node, case=still), _child(node, spilled, node.population)]
     population, counts = node.population, node.case.groups.counts.astype(np.int64)
     weights = np.maximum(population.weights, 0) + 1e-12
     weights *= (counts / np.bincount(population.group, weights))[population.group]
@@ -31,4 +36,24 @@ def children(node: Node) -> list[Node]:
         best = max(best, (float(scores[place, center]), int(center), axis, float(positions[place, center])))
     _, center, axis, position = best
     group = int(np.searchsorted(counts.cumsum(), center, "right"))
-    return node.cut(group, axis, position, center - int(counts[:group].sum()))
+    cases = node.case.cut(group, axis, position, center - int(counts[:group].sum()))
+    return [_child(node, case, _shared(population, group, case.groups.cells)) for case in cases]
+
+
+def _shared(population: Population, group: int, cells: FloatArray) -> Population:
+    """Each half of a group gets a copy of its centres, which count for less if they must move."""
+    weighed, d = population.take(population.weights >= 0), population.centers.shape[1]
+    inside = weighed.group == group
+    copies = weighed.take(np.concatenate([np.arange(len(inside)), np.flatnonzero(inside)]))
+    names = np.where(inside, len(cells) - 2, weighed.group - (weighed.group > group))
+    names = np.concatenate([names, np.full(inside.sum(), len(cells) - 1)])
+    centers = copies.centers.clip(cells[names, :d], cells[names, d:])
+    weights = copies.weights / (1 + 100 * np.square(centers - copies.centers).sum(axis=1)) ** 2
+    return Population(centers, names, copies.prices, weights)
+
+
+def _child(node: Node, case: Case, population: Population) -> Node:
+    kept = case.groups.counts > 0
+    population = population.take(kept[population.group])
+    population = replace(population, group=(kept.cumsum() - 1)[population.group])
+    return Node(case.without_empty_groups(), population, node.rewards, node.fees, level=node.level)

@@ -28,10 +28,8 @@ class Levels:
 
     def __init__(self, points: Cloud, first_count: int, effort: Effort) -> None:
         self.points, self._effort = points, effort
-        self._counts = [first_count * _GROWTH**level for level in range(20)]
-        self.top = next(
-            level for level, count in enumerate(self._counts) if 2 * count > min(len(points), _MOST_LEAVES)
-        )
+        self._first_count, most = first_count, min(len(points), _MOST_LEAVES)
+        self.top = next(level for level in range(20) if 2 * first_count * _GROWTH**level > most)
         self._levels: list[Level] = []
         self._lock = Lock()
 
@@ -42,7 +40,7 @@ class Levels:
         return self._levels[level]
 
     def _next(self) -> Level:
-        points, count = self.points, self._counts[len(self._levels)]
+        points, count = self.points, self._first_count * _GROWTH ** len(self._levels)
         if self._levels:
             leaf_of = self._levels[-1].leaf_of
         else:  # No leaf lies in two sets, and splitting keeps their order.

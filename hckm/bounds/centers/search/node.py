@@ -1,6 +1,6 @@
-"""What the search knows of one case of the proof, and hands on to its children."""
+"""What the search knows of one case of the proof."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import inf
 
 import numpy as np
@@ -63,26 +63,3 @@ class Node:
     @property
     def proved(self) -> float:
         return self.case.proved
-
-    def peeled(self) -> list["Node"]:
-        still, spilled = self.case.peeled()
-        return [replace(self, case=still), self._child(spilled, self.population)]
-
-    def cut(self, group: int, axis: int, position: float, below: int) -> list["Node"]:
-        """Each half of the group gets a copy of its centres, which count for less if they must move."""
-        weighed = self.population.take(self.population.weights >= 0)
-        inside, last, d = weighed.group == group, len(self.case.groups), weighed.centers.shape[1]
-        copies = weighed.take(np.concatenate([np.arange(len(inside)), np.flatnonzero(inside)]))
-        names = np.where(inside, last - 1, weighed.group - (weighed.group > group))
-        names, children = np.concatenate([names, np.full(inside.sum(), last)]), []
-        for case in self.case.cut(group, axis, position, below):
-            centers = copies.centers.clip(case.groups.cells[names, :d], case.groups.cells[names, d:])
-            weights = copies.weights / (1 + 100 * np.square(centers - copies.centers).sum(axis=1)) ** 2
-            children.append(self._child(case, Population(centers, names, copies.prices, weights)))
-        return children
-
-    def _child(self, case: Case, population: Population) -> "Node":
-        kept = case.groups.counts > 0
-        population = population.take(kept[population.group])
-        population = replace(population, group=(kept.cumsum() - 1)[population.group])
-        return Node(case.without_empty_groups(), population, self.rewards, self.fees, level=self.level)

@@ -5,9 +5,7 @@ The rewards then climb until the weighted centres cover every point once. Betwee
 renewed, and the temperature of the soft minimum falls.
 """
 
-from collections.abc import Callable
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -20,24 +18,14 @@ from ..proof.cloud import Cloud
 from ..proof.cuts import new_charges
 from .fees import FeeSearch
 from .node import Node, Population
-from .trials import (
-    COORDINATES,
-    LOAD,
-    MASS,
-    REWARD,
-    SHARPNESS,
-    Trials,
-    add_cover,
-    add_takers,
-    evaluate,
-    make_lists,
-)
+from .trials import REWARD, SHARPNESS, Trials, add_cover, add_takers, evaluate, make_lists, new_trials
 
 _KEPT, _NEW = 24, 0.6  # trial centres for each cluster, and the share of new ones in a round
 _EVALUATIONS, _EVALUATIONS_WITH_CUTS = 20, 110  # in a climb. Fees must rise together, which is slow to see.
 _REACH = 3.0  # how far, in their units, the rewards go in a climb if nothing else holds them
 _PIECE = 3e7  # the most work between two looks at the clock
 _SHARED = 3e5  # the least work that is worth a thread
+_each = partial(run_each, work=1e9)  # The parts are already sized for threads.
 
 
 class RewardSearch:
@@ -56,13 +44,8 @@ class RewardSearch:
         """``units`` has the scale of each point's reward, and temperatures count in ``cluster_cost``."""
         self._cloud, self._units, self._cluster_cost, self._effort = cloud, units, cluster_cost, effort
         self.rewards, self.fees, self.population = node.rewards, node.fees, node.population
-        self._groups = groups = node.case.groups
-        self._table = table = np.empty((COORDINATES + len(cloud.columns), len(cloud)))
-        table[MASS], table[LOAD], table[COORDINATES:] = cloud.masses, cloud.loads, cloud.columns
-        self._trials = Trials(
-            table=table, edges=cloud.edges, cells=groups.cells, least=groups.least, most=groups.most
-        )
-        self._list_length = 3.5 * len(cloud) / groups.counts.sum() + 40
+        self._groups, self._trials = node.case.groups, new_trials(cloud, node.case.groups)
+        self._list_length = 3.5 * len(cloud) / self._groups.counts.sum() + 40
         self.miss = 0.0  # the share of the points that the last climb left wrongly covered
         self.relist(temperature)
 
@@ -76,7 +59,7 @@ class RewardSearch:
         work = 2.5 * float((trials.end - trials.begin).sum()) + 100 * len(trials.group)
         threads = min(4, int(work * (1 if len(self.fees) == 1 else 4) / _SHARED)) // 2 * 2
         parts = list(enumerate(spans(len(trials.group), threads)))
-        scratch, covers = np.empty((len(parts), *self._table.shape)), np.empty((len(parts), m))
+        scratch, covers = np.empty((len(parts), *trials.table.shape)), np.empty((len(parts), m))
         weights, best = np.empty(len(trials.group)), np.empty(len(trials.group))
         sums = np.empty((2, len(groups)))
         fees = FeeSearch(self._cloud, self.fees) if len(self.fees) > 1 else None
@@ -86,9 +69,9 @@ class RewardSearch:
         ascent, charged = new_ascent(start, units, self._temperature), self.fees.copy()
         charges = [new_charges(self._cloud.cuts, charged) for _ in parts]
         for _ in range(_EVALUATIONS if fees is None else _EVALUATIONS_WITH_CUTS):
-            self._table[REWARD] = ascent.trial[:m]
+            trials.table[REWARD] = ascent.trial[:m]
             if fees is not None:
-                charged[:] = fees.apply(ascent.trial[m:], self._table[REWARD])
+                charged[:] = fees.apply(ascent.trial[m:], trials.table[REWARD])
             _each(lambda part: evaluate(trials, charges[part[0]], scratch[part[0]], *part[1]), parts)
             value = _soft_minima(trials, groups.counts, self._temperature * self._cluster_cost, weights, sums)
             _each(lambda part: add_cover(trials, weights, covers[part[0]], *part[1]), parts)
@@ -97,7 +80,7 @@ class RewardSearch:
                 value += fees.finish(ascent.trial[m:], covers, weights @ trials.excesses, ascent.slope[m:])
             if advance(ascent, value):
                 best[:], floors = weights, trials.floors.copy()
-                self.rewards, self.fees = self._table[REWARD].copy(), charged.copy()
+                self.rewards, self.fees = trials.table[REWARD].copy(), charged.copy()
             self._effort.after(2e4 + work + 25 * m + (fees is not None) * 8e4)
         self._effort.after(sum(part.work for part in charges))
         trials.floors = floors
@@ -142,10 +125,10 @@ class RewardSearch:
 
     def _list(self, temperature: float, moves: IntArray) -> None:
         """Each centre makes its number of moves while it is listed."""
-        trials, population, (rows, m) = self._trials, self.population, self._table.shape
+        trials, population, (rows, m) = self._trials, self.population, self._trials.table.shape
         self._temperature, count = temperature, len(population)
-        self._table[REWARD] = self.rewards
-        self._table[SHARPNESS] = 1 / (min(temperature, 0.3) ** 0.5 * self._units)
+        trials.table[REWARD] = self.rewards
+        trials.table[SHARPNESS] = 1 / (min(temperature, 0.3) ** 0.5 * self._units)
         trials.centers, trials.prices = population.centers.copy(), population.prices.copy()
         trials.group, trials.moves = population.group, moves
         trials.values, trials.floors = np.empty(count), np.empty(count)
@@ -156,10 +139,8 @@ class RewardSearch:
 
         def make(part: tuple[int, int]) -> int:
             first, last = part
-            charges = new_charges(self._cloud.cuts, self.fees)
-            done = make_lists(
-                trials, charges, np.empty((rows, m)), first, last, first * length, last * length
-            )
+            charges, scratch = new_charges(self._cloud.cuts, self.fees), np.empty((rows, m))
+            done = make_lists(trials, charges, scratch, first, last, first * length, last * length)
             self._effort.after(0)
             return done + charges.work if done >= 0 else done
 
@@ -200,9 +181,8 @@ class RenewingSearch(RewardSearch):
         kept = order[firsts]  # Of centres that nearly coincide, the best takes the weight of all.
         for name in ("centers", "group", "prices", "kinks", "excesses", "values", "floors", "begin", "end"):
             setattr(trials, name, getattr(trials, name)[kept])
-        self.population = Population(
-            trials.centers, trials.group, trials.prices, np.where(weights > 0, weights, -1)
-        )
+        pooled = np.where(weights > 0, weights, -1.0)
+        self.population = Population(trials.centers, trials.group, trials.prices, pooled)
         self._effort.after(4e5 + 300 * len(order))
 
     def _newcomers(self, old: Population, counts: IntArray) -> tuple[FloatArray, IntArray, FloatArray]:
@@ -222,10 +202,6 @@ class RenewingSearch(RewardSearch):
         jitter = rng.normal(size=bases.shape) * rng.random(kind.shape) ** 2 * (0.3 / d) ** 0.5
         centers = (bases + way * (points - bases) + jitter).clip(low, high)
         return centers, group, np.where(way[:, 0] < 0.1, old.prices[parents], 0.0)
-
-
-def _each(task: Callable[[Any], Any], parts: list[Any]) -> list[Any]:
-    return run_each(task, parts, 1e9)
 
 
 def _best_of_each(group: IntArray, keys: FloatArray, quotas: IntArray) -> IntArray:

@@ -29,13 +29,11 @@ def settle(
     if top:
         add_up(charges, loads, loads, False)
     for s in range(top):
-        threshold = charges.thresholds[s]
+        threshold, kink = charges.thresholds[s], inf
         if charges.fees[s] > 0 and charges.held[s] > threshold * (1 + 1e-3):
             guess = charges.kinks[s] if charges.kinks[s] < inf else price
-            guess = _solve(charges, s, reduced, loads, sharpness, guess, threshold, threshold, precision)
-            charges.kinks[s] = guess
-        else:
-            charges.kinks[s] = inf
+            kink = _solve(charges, s, reduced, loads, sharpness, guess, threshold, threshold, precision)
+        charges.kinks[s] = kink
     price = _solve(charges, top, reduced, loads, sharpness, price, least, most, precision)
     spread(charges, price)
     return price

@@ -6,8 +6,11 @@ points that it nearly takes.
 
 from math import inf
 
+import numpy as np
+
 from ...._compiled.jit import inner, kernel, rough
 from ...._compiled.state import Floats, FloatTable, Ints, ShortInts, State
+from ..proof.cloud import Cloud, Groups
 from ..proof.cuts import Charges
 from ..proof.terms import charge
 from .shares import add_up, settle
@@ -36,6 +39,12 @@ class Trials(State):
     members: ShortInts
     costs: Floats
     shares: Floats
+
+
+def new_trials(cloud: Cloud, groups: Groups) -> Trials:
+    table = np.empty((COORDINATES + len(cloud.columns), len(cloud)))
+    table[MASS], table[LOAD], table[COORDINATES:] = cloud.masses, cloud.loads, cloud.columns
+    return Trials(table=table, edges=cloud.edges, cells=groups.cells, least=groups.least, most=groups.most)
 
 
 @kernel
@@ -221,9 +230,8 @@ def _cutoff(ranks: Floats, count: int, wanted: float, cutoff: float) -> tuple[fl
         if 0.85 * wanted <= found <= 1.25 * wanted:
             return cutoff, found
         low, high = (cutoff, high) if found < wanted else (low, cutoff)
-        cutoff = (
-            cutoff * min(max(wanted / (found + 1), 1.5) ** 2, 100) if high == inf else (low * high) ** 0.5
-        )
+        growth = min(max(wanted / (found + 1), 1.5) ** 2, 100)
+        cutoff = cutoff * growth if high == inf else (low * high) ** 0.5
     return cutoff, _below(ranks, count, cutoff)
 
 
