@@ -1,1 +1,1 @@
-"""What must be right for the bound to hold. From ``search`` it takes only prices, and any price is valid."""
+"""What must be right for the bound to hold. It calls on ``search`` only for prices, and any is valid."""
