@@ -52,13 +52,13 @@ def assign(
     19.0
     """
     centers = point_array(centers, "centers")
+    # A table is left to the instance, so that its values are read only once.
+    X = X if isinstance(X, np.ndarray) and X.ndim == 2 and X.size else point_array(X, "X", keep_float32=True)
+    if centers.shape[1] != X.shape[1]:
+        raise ValueError(f"centers must have {X.shape[1]} columns like X, got shape {centers.shape}.")
     k, amounts = len(centers), dict[str, Any](demands=demands, sample_weight=sample_weight)
     instance = Instance.create(X, k, size_max, size_min, allow_empty=True, keep_float32=True, **amounts)
     instance = prepared(instance)
-    if centers.shape[1] != instance.n_features:
-        raise ValueError(
-            f"centers must have {instance.n_features} columns like X, got shape {centers.shape}."
-        )
     start = None if prices is None else point_array(prices, "prices").ravel()
     if prices is not None and np.shape(prices) not in ((k,), (k, 1)):
         raise ValueError(f"prices must have one entry per centre ({k}), got shape {np.shape(prices)}.")

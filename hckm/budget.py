@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from math import inf
 from threading import Lock
 
-from ._compiled.timing import compile_seconds
+from ._compiled.jit import compile_seconds
 from .clock import Clock
 
 PAUSE = 10_000_000
@@ -97,14 +97,3 @@ class Effort(Budget):
     def stop(self) -> None:
         """End the work of every thread at its next step."""
         self.most_work = -inf
-
-
-class Account:
-    """The work of one task, which also counts towards the whole."""
-
-    def __init__(self, effort: Effort) -> None:
-        self.effort, self.work = effort, 0
-
-    def after(self, work: float) -> None:
-        self.work += int(work)
-        self.effort.after(work)

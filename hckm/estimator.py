@@ -1,6 +1,7 @@
 """The solver as a scikit-learn estimator."""
 
 import math
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -36,6 +37,7 @@ _RANDOM_STARTS = 10
 _ROUNDING = 1e-12  # a relative difference that rounding alone explains
 
 
+@dataclass(repr=False, eq=False)  # An old pickle finds a parameter that it lacks among the class's defaults.
 class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, ClusterMixin, BaseEstimator):
     """k-means with hard limits on the size of each cluster.
 
@@ -80,42 +82,23 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
     ([3, 3], 206.67)
     """
 
-    def __init__(
-        self,
-        n_clusters: int = 8,
-        size_min: SizeLimit | None = None,
-        size_max: SizeLimit | None = None,
-        init: Any = "k-means++",
-        n_init: int | Literal["auto"] = "auto",
-        max_iter: int = 300,
-        tol: float | None = None,
-        verbose: int = 0,
-        random_state: Any = None,
-        copy_x: bool = True,
-        n_jobs: int | None = None,
-        *,
-        km: Any = "kmeanspp",
-        h: Any = "greedy",
-        refine: Any = "auto",
-        certify: bool = False,
-        time_limit: float | None = None,
-    ) -> None:
-        self.n_clusters = n_clusters
-        self.size_min = size_min
-        self.size_max = size_max
-        self.init = init
-        self.n_init = n_init
-        self.max_iter = max_iter
-        self.tol = tol
-        self.verbose = verbose
-        self.random_state = random_state
-        self.copy_x = copy_x
-        self.n_jobs = n_jobs
-        self.km = km
-        self.h = h
-        self.refine = refine
-        self.certify = certify
-        self.time_limit = time_limit
+    n_clusters: int = 8
+    size_min: SizeLimit | None = None
+    size_max: SizeLimit | None = None
+    init: Any = "k-means++"
+    n_init: int | Literal["auto"] = "auto"
+    max_iter: int = 300
+    tol: float | None = None
+    verbose: int = 0
+    random_state: Any = None
+    copy_x: bool = True
+    n_jobs: int | None = None
+    _: KW_ONLY
+    km: Any = "kmeanspp"
+    h: Any = "greedy"
+    refine: Any = "auto"
+    certify: bool = False
+    time_limit: float | None = None
 
     def fit(
         self,
@@ -138,10 +121,8 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         with thread_limit(self._thread_count()):
             best, guarantee = self._run(points, amounts, lloyd, rng, clock, n_runs)
             guarantees = [guarantee]
-            for runs_left in range(n_runs - 1, 0, -1):
-                if clock.expired():
-                    break
-                run, guarantee = self._run(points, amounts, lloyd, rng, clock, runs_left)
+            while len(guarantees) < n_runs and not clock.expired():
+                run, guarantee = self._run(points, amounts, lloyd, rng, clock, n_runs - len(guarantees))
                 best = run if run.cost < best.cost else best
                 guarantees.append(guarantee)
             if demands is None:

@@ -73,10 +73,9 @@ def _check(plugin: object, rules: Callable[[Instance], None]) -> None:
             cause = str(error) if isinstance(error, AssertionError) else f"{type(error).__name__}: {error}"
             message = f"{plugin!r} breaks the contract on an instance with {name}: {cause}"
             if silent and not instance.plain:
-                lacking = ", ".join(f"{feature}=False" for feature in features_of(instance)[:1])
-                warnings.warn(
-                    f"{message}. Mend that, or say: supports = hckm.Support({lacking})", stacklevel=3
-                )
+                lacking = f"hckm.Support({features_of(instance)[0]}=False)"
+                advice = "" if "Support(" in cause else f". Mend that, or say: supports = {lacking}"
+                warnings.warn(message.removesuffix(".") + advice, stacklevel=3)
             elif isinstance(error, TooLarge):
                 raise
             else:
@@ -117,10 +116,8 @@ def _h_rules(subroutine: HSubroutine, instance: Instance) -> None:
 
 
 def _refinement_rules(refinement: Refinement, instance: Instance) -> None:
-    start, limits = (
-        instance.clustering(_arbitrary_labels(instance)),
-        np.array([instance.size_min, instance.size_max]),
-    )
+    start = instance.clustering(_arbitrary_labels(instance))
+    limits = np.array([instance.size_min, instance.size_max])
     result, again = (improve(refinement, instance, start, np.random.default_rng(0)) for _ in range(2))
     _require(np.array_equal(limits, [instance.size_min, instance.size_max]), "it must not change the limits")
     _require(np.array_equal(result.labels, again.labels), "the same rng must give the same labels")

@@ -15,6 +15,7 @@ from importlib.util import resolve_name
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numba.core.serialize import dumps
 from numba.core.types import unliteral
@@ -24,6 +25,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 _RELATIVE_IMPORT = re.compile(r"^from (\.[\w.]*) import", re.MULTILINE)
+
+_COMPILING = event.TimingListener()
+event.register("numba:compile", _COMPILING)
+
+
+def compile_seconds() -> float:
+    """How long this process has spent compiling, which a time limit may leave out."""
+    return _COMPILING.duration if _COMPILING.done else 0.0
 
 
 @cache

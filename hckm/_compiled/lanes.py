@@ -5,6 +5,7 @@ compiled code. An index is an integer or a (row, column) pair, and is not checke
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -107,39 +108,26 @@ def index_in(builder: Any, vector: Any, lane: Any) -> Any:
     return builder.bitcast(builder.extract_element(vector, lane), _WORD)
 
 
-@_operation(_lanes, _lanes, types.float64, _lanes)
-def add_square(builder: Any, total: Any, value: Any, others: Any) -> Any:
-    """total + (value − others)²"""
-    difference = builder.fsub(_splat(builder, value), others)
-    return _call(builder, f"llvm.fmuladd.v{LANES}f64", _VECTOR, difference, difference, total)
-
-
-@_operation(_lanes, _lanes, _lanes, _lanes)
-def add_squares(builder: Any, sums: Any, values: Any, others: Any) -> Any:
+def _add_squares(builder: Any, sums: Any, values: Any, others: Any) -> Any:
     """sums + (values − others)²"""
     difference = builder.fsub(values, others)
     return _call(builder, f"llvm.fmuladd.v{LANES}f64", _VECTOR, difference, difference, sums)
 
 
-@_operation(types.float64, _lanes)
-def lane_sum(builder: Any, vector: Any) -> Any:
+@_operation(_lanes, _lanes, types.float64, _lanes)
+def add_square(builder: Any, sums: Any, value: Any, others: Any) -> Any:
+    return _add_squares(builder, sums, _splat(builder, value), others)
+
+
+def _fold(combine: Callable[..., Any], builder: Any, vector: Any) -> Any:
     for step in (4, 2, 1):
-        vector = builder.fadd(vector, _shuffle(builder, vector, [i ^ step for i in range(LANES)]))
+        vector = combine(builder, vector, _shuffle(builder, vector, [i ^ step for i in range(LANES)]))
     return builder.extract_element(vector, _INDEX(0))
 
 
-@_operation(types.float64, _lanes)
-def least(builder: Any, vector: Any) -> Any:
-    for step in (4, 2, 1):
-        vector = _minimum(builder, vector, _shuffle(builder, vector, [i ^ step for i in range(LANES)]))
-    return builder.extract_element(vector, _INDEX(0))
-
-
-@_operation(types.float64, _lanes)
-def summed(builder: Any, vector: Any) -> Any:
-    for step in (4, 2, 1):
-        vector = builder.fadd(vector, _shuffle(builder, vector, [i ^ step for i in range(LANES)]))
-    return builder.extract_element(vector, _INDEX(0))
+add_squares = _operation(_lanes, _lanes, _lanes, _lanes)(_add_squares)
+lane_sum = _operation(types.float64, _lanes)(partial(_fold, ir.IRBuilder.fadd))
+least = _operation(types.float64, _lanes)(partial(_fold, _minimum))
 
 
 @_operation(types.int64, _lanes, types.float64)

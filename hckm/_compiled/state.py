@@ -39,6 +39,11 @@ _WORDS = 3  # a field's share of the header: a number, or an address and up to t
 _WORD = ir.IntType(64)
 
 
+def zeroed(names: str, length: int, dtype: type = np.int64) -> dict[str, np.ndarray]:
+    """An array of zeros for each of the fields that ``names`` lists."""
+    return dict(zip(names.split(), np.zeros((len(names.split()), length), dtype), strict=True))
+
+
 class _StateType(types.Type):
     def __init__(self, name: str, fields: dict[str, Any]) -> None:
         self.fields = fields

@@ -80,24 +80,14 @@ def optimum(
 
 def optimum_in_reach(instance: Instance) -> Optimum | None:
     """The optimum, or None if no exact method reaches the instance."""
-    points, limits, n, k = instance.points, instance.limits, instance.n_points, instance.n_clusters
-    if not instance.plain:
-        return _optimum_with_loads(instance)
-    if k in (1, n):
-        labels = np.arange(n) % k
-        return Optimum(labels, partition_cost(points, labels), "trivial")
-    tiny = subsets.in_reach(n, limits)
+    n, k = instance.n_points, instance.n_clusters
+    if k in (1, n) and instance.loads.admit(labels := np.arange(n) % k):
+        return Optimum(labels, partition_cost(instance.points, labels, instance.sample_weight), "trivial")
+    tiny = subsets.in_reach(n, instance.limits, None if instance.demands is None else instance.loads)
     # Below a dozen points, trying all subsets is quicker than looking for a line.
-    if not (tiny and n <= 12) and (found := _optimum_on_line(instance)):
+    if instance.plain and not (tiny and n <= 12) and (found := _optimum_on_line(instance)):
         return found
     return optimum_by_subsets(instance) if tiny else None
-
-
-def _optimum_with_loads(instance: Instance) -> Optimum | None:
-    points, weights, n, k = instance.points, instance.sample_weight, instance.n_points, instance.n_clusters
-    if k in (1, n) and instance.loads.admit(labels := np.arange(n) % k):
-        return Optimum(labels, partition_cost(points, labels, weights), "trivial")
-    return optimum_by_subsets(instance) if subsets.in_reach(n, instance.limits, instance.loads) else None
 
 
 def optimum_by_subsets(instance: Instance) -> Optimum:

@@ -18,9 +18,9 @@ def centroids(
     Points are summed as offsets from a member of their group, which is exact for equal points and keeps its
     digits far from the origin.
     """
-    points = as_stored(points) if weights is None else frozen(points)
     if weights is not None:
-        return _weighted_centroids(points, labels, count, weights)
+        return _weighted_centroids(frozen(points), labels, count, weights)
+    points = as_stored(points)
     members, sizes = np.zeros(count, np.int64), np.zeros(count, np.int64)
     _survey(labels, members, sizes)
     origins = points[members].astype(np.float64, copy=False)

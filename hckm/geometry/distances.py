@@ -31,20 +31,16 @@ R = TypeVar("R")
 _SHORTEST_PIECE, _LONGEST_PIECE, _USUAL_PIECES = 8e6, 1e9, 16
 
 
-def frozen(array: FloatArray) -> FloatArray:
+def frozen(array: FloatArray, dtype: type = np.float64) -> FloatArray:
     """A read-only view. Kernels take points in this one form, so that each compiles once."""
-    view = np.ascontiguousarray(array, np.float64).view()
+    view: FloatArray = np.ascontiguousarray(array, dtype).view()
     view.flags.writeable = False
     return view
 
 
 def as_stored(points: Vectors) -> Vectors:
     """:func:`frozen` without a copy of float32, for the kernels that convert each value as they read it."""
-    if points.dtype != np.float32:
-        return frozen(points)
-    view = np.ascontiguousarray(points).view()
-    view.flags.writeable = False
-    return view
+    return frozen(points, np.float32 if points.dtype == np.float32 else np.float64)
 
 
 def panel_of(centers: FloatArray) -> FloatArray:

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 
 from .._compiled.jit import inner
-from .._compiled.state import Floats, FloatTable, Ints, State
+from .._compiled.state import Floats, FloatTable, Ints, State, zeroed
 from ..typing import FloatArray, IntArray
 
 
@@ -27,12 +27,10 @@ class Pieces(State):
 def whole_regions(distances: FloatArray, loads: IntArray, spare: int) -> Pieces:
     """One piece a region, with room for ``spare`` more."""
     m = len(loads)
-    region, load, taken = np.zeros((3, m + spare), np.int64)
-    region[:m], load[:m] = np.arange(m), loads
-    paying, gain = np.zeros((2, m + spare))
-    return Pieces(
-        distances=distances, count=m, region=region, load=load, paying=paying, gain=gain, taken=taken
-    )
+    arrays = zeroed("region load taken", m + spare) | zeroed("paying gain", m + spare, np.float64)
+    pieces = Pieces(distances=distances, count=m, **arrays)
+    pieces.region[:m], pieces.load[:m] = np.arange(m), loads
+    return pieces
 
 
 @inner

@@ -1,6 +1,8 @@
 """Local search over placements."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -62,57 +64,50 @@ class Swap:
 
 
 class _Search:
+    placement: IntArray
+    prices: FloatArray
+
     def __init__(self, problem: HProblem, placement: IntArray) -> None:
-        self.problem, self.placement = problem, placement
+        self.problem, self.solver, self.cost = problem, new_solver(problem), np.inf
         self.pieces = whole_regions(problem.distances, problem.loads, spare=0)
-        self.solver = new_solver(problem)
-        self.solver.centers[:] = problem.sites[placement]
-        self.solver.solve()
-        self.cost, self.prices = self.solver.cost(), self.solver.prices.copy()
+        self._improves(placement, np.zeros(problem.n_clusters))
 
     def move(self, center: int, candidates: int | None) -> bool:
         """Move the centre to the first site that lowers T, if there is one."""
-        problem, solver = self.problem, self.solver
-        target = self.cost * (1 - _LEAST_GAIN)
         bounds = self._bounds(center, self.prices)
         bounds[self.placement[center]] = np.inf
-        for site in np.argsort(bounds, kind="stable")[:candidates]:
-            if bounds[site] >= target or problem.clock.expired():
-                break
-            solver.centers[center], solver.prices[:] = problem.sites[site], self.prices
-            solver.solve()
-            if solver.cost() < target:
-                self.placement[center], self.cost, self.prices = site, solver.cost(), solver.prices.copy()
-                return True
-        solver.centers[center] = problem.sites[self.placement[center]]
-        return False
+        moving = np.arange(self.problem.n_clusters) == center
+        sites = self._promising(bounds, candidates)
+        return any(self._improves(np.where(moving, site, self.placement), self.prices) for site in sites)
 
     def trade(self, center: int, candidates: int | None) -> bool:
         """Trade sites with the first centre with which that lowers T, if there is one."""
-        problem, solver, prices = self.problem, self.solver, self.prices
+        problem, prices = self.problem, self.prices
         limits = problem.limits.fixed_if_tight(problem.loads.sum())  # The prices are those of these limits.
         lower, upper = limits.lower, limits.upper
-        target = self.cost * (1 - _LEAST_GAIN)
         # Prices stay with their sites, so only what the limits refund changes in the dual.
         there = prices * np.where(prices > 0, upper[center] - upper, lower[center] - lower)
         here = prices[center] * (upper - upper[center] if prices[center] > 0 else lower - lower[center])
-        bounds = self.cost - there - here
-        for other in np.argsort(bounds, kind="stable")[:candidates]:
-            if bounds[other] >= target or problem.clock.expired():
-                break
+        for other in self._promising(self.cost - there - here, candidates):
             order = np.arange(problem.n_clusters)
             order[[center, other]] = other, center
-            solver.centers[:], solver.prices[:] = problem.sites[self.placement[order]], prices[order]
-            solver.solve()
-            if solver.cost() < target:
-                self.placement, self.cost, self.prices = (
-                    self.placement[order],
-                    solver.cost(),
-                    solver.prices.copy(),
-                )
+            if self._improves(self.placement[order], prices[order]):
                 return True
-        solver.centers[:] = problem.sites[self.placement]
         return False
+
+    def _promising(self, bounds: FloatArray, candidates: int | None) -> Iterator[int]:
+        """The changes that their bounds do not rule out, best first, while the time lasts."""
+        target, order = self.cost * (1 - _LEAST_GAIN), bounds.argsort(kind="stable")[:candidates]
+        return takewhile(lambda at: bounds[at] < target and not self.problem.clock.expired(), order)
+
+    def _improves(self, placement: IntArray, prices: FloatArray) -> bool:
+        """Solve a placement from these prices, and keep it if it lowers T."""
+        solver = self.solver
+        solver.centers[:], solver.prices[:] = self.problem.sites[placement], prices
+        solver.solve()
+        if better := solver.cost() < self.cost * (1 - _LEAST_GAIN):
+            self.placement, self.cost, self.prices = placement, solver.cost(), solver.prices.copy()
+        return better
 
     def _bounds(self, center: int, prices: FloatArray) -> FloatArray:
         """For each site, T with the centre there and the other centres' limits replaced by their prices."""

@@ -13,13 +13,13 @@ from ..model.instance import Instance
 from ..plan import hsu_tries_all
 from ..support import Support
 from ..typing import FloatArray
-from .certificate import optimum_floor
 from .cover import Cover, draw
 from .gains import gains
 from .kmeanspp import expected_factor, site_count
 from .protocol import RepresentingSet
 
 _SAMPLED_CANDIDATES, _NEIGHBOUR_POOL, _REFRESHED_AT_ONCE = 32, 1024, 16
+_ROUNDING = 1e-9  # far above the relative error of the sums
 
 
 @dataclass(frozen=True)
@@ -96,6 +96,16 @@ class HsuTelgarsky:
         pool = points[rng.integers(len(points), size=max(t, _NEIGHBOUR_POOL))]
         neighbours = np.argsort(pairwise(seeds, pool), axis=1, kind="stable")[:, : t - 1]
         return (seeds + pool[neighbours].sum(axis=1)) / t
+
+
+def optimum_floor(cost: float, candidate_gains: FloatArray, n_clusters: int, subset_size: int) -> float:
+    """A lower bound on the k-means optimum, from bounds on the gains of the means of all t-point multisets.
+
+    Gains are submodular, so the best k of these means cost at least ``cost`` less the k largest gains. They
+    also cost at most 1 + 1/t times the optimum.
+    """
+    largest = float(np.sort(candidate_gains)[-n_clusters:].sum())
+    return (cost * (1 - _ROUNDING) - largest) / (1 + 1 / subset_size)
 
 
 def _unfinished(cover: Cover, instance: Instance, n_sites: int) -> bool:

@@ -17,7 +17,7 @@ def test_the_key_covers_every_file_that_a_kernel_calls_into():
         if isinstance(value, Dispatcher)
     }
     callers = {name for name, home in calls if name == home}
-    assert ("hckm.refine.steps", "hckm.assignment.paths") in calls
+    assert ("hckm.refine.descent.steps", "hckm.assignment.dense.paths") in calls
     assert all(_sources(home) <= _sources(name) for name, home in calls if name in callers)
-    assert _sources("hckm._compiled.lanes") < _sources("hckm.refine.steps")
-    assert not _sources("hckm.refine.steps") <= _sources("hckm.geometry.distances")
+    assert _sources("hckm._compiled.lanes") < _sources("hckm.refine.descent.steps")
+    assert not _sources("hckm.refine.descent.steps") <= _sources("hckm.geometry.distances")

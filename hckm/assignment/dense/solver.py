@@ -104,10 +104,8 @@ def _largest_parcels(net: Network, labels: IntArray) -> None:
     for i in range(len(labels)):
         largest = parcel = i
         while parcel != NONE:
-            largest, parcel = (
-                parcel if net.amount[parcel] > net.amount[largest] else largest,
-                net.sibling[parcel],
-            )
+            largest = parcel if net.amount[parcel] > net.amount[largest] else largest
+            parcel = net.sibling[parcel]
         labels[i] = net.cluster[largest]
 
 

@@ -121,11 +121,8 @@ class _Annealing:
         walk.fine_rise = math.exp(min(_TUNING.fine_growth / cooling.sweeps, 0.2))
         walk.fine_fall = walk.fine_rise**-_TUNING.fine_decay
         first_slack = _TUNING.slack[0] * math.sqrt(part.nobody / len(part.upper))
-        upper, timer, (load_wasted, share_wasted, wasted_until) = (
-            part.upper,
-            Budget(self.clock),
-            _TUNING.waste,
-        )
+        upper, timer = part.upper, Budget(self.clock)
+        load_wasted, share_wasted, wasted_until = _TUNING.waste
         room = (sum(upper.tolist()) - int(part.loads.sum())) / len(upper)
         waste = int(min(load_wasted * self.grain, share_wasted * room))
         for stage in range(stages):
@@ -184,11 +181,6 @@ class _Annealing:
         surveys = max(1, round(sweeps / _TUNING.sweeps_per_survey))
         # The clock never runs backwards, so a shortlist that it cut short is never read.
         while surveys > 0 and not self.clock.expired():
-            run(
-                self.part,
-                self.borders,
-                self.walk,
-                min(surveys, self.surveys_per_pause),
-                _TUNING.sweeps_per_survey,
-            )
+            count = min(surveys, self.surveys_per_pause)
+            run(self.part, self.borders, self.walk, count, _TUNING.sweeps_per_survey)
             surveys -= self.surveys_per_pause

@@ -7,7 +7,7 @@ extra last point without mass or load, so that one formula serves moves and swap
 import numpy as np
 
 from ..._compiled.jit import inner, kernel
-from ..._compiled.state import Floats, FloatTable, Ints, State
+from ..._compiled.state import Floats, FloatTable, Ints, State, zeroed
 from ...geometry.kernels import distance
 from ...typing import FloatArray, IntArray
 from .scaled import Scaled
@@ -55,10 +55,8 @@ def partition_of(
         upper=problem.limits.upper,
         centers=np.zeros((k, d)) if problem.centers is None else problem.centers,
         prices=np.zeros(k) if prices is None else prices.copy(),
-        count=np.zeros(k, np.int64),
-        mass=np.zeros(k),
-        load=np.zeros(k, np.int64),
-        spent=np.zeros(k),
+        **zeroed("count load", k),
+        **zeroed("mass spent", k, np.float64),
         seed=int(rng.integers(2**62)),
     )
     recount(part)
@@ -123,10 +121,8 @@ def cost_change(part: Partition, i: int, a: int, j: int, b: int) -> float:
         pull_b += (leaving * xb - coming * yb) ** 2
     if part.fixed:
         return change
-    mass_a, mass_b = (
-        _shifted_mass(part.mass[a], coming - leaving),
-        _shifted_mass(part.mass[b], leaving - coming),
-    )
+    mass_a = _shifted_mass(part.mass[a], coming - leaving)
+    mass_b = _shifted_mass(part.mass[b], leaving - coming)
     return change - pull_a / mass_a - pull_b / mass_b
 
 
@@ -141,10 +137,8 @@ def _replace(part: Partition, a: int, leaving: int, coming: int) -> None:
         part.mass[a] = _shifted_mass(part.mass[a], part.masses[coming] - part.masses[leaving])
         plus, minus = part.masses[coming] / part.mass[a], part.masses[leaving] / part.mass[a]
         for f in range(part.points.shape[1]):
-            center = part.centers[a, f]
-            part.centers[a, f] += plus * (part.points[coming, f] - center) - minus * (
-                part.points[leaving, f] - center
-            )
+            center, points = part.centers[a, f], part.points
+            part.centers[a, f] += plus * (points[coming, f] - center) - minus * (points[leaving, f] - center)
 
 
 @inner

@@ -8,7 +8,7 @@ travels cheaply to a cluster with room for it. The increment grows, so that at l
 import numpy as np
 
 from ..._compiled.jit import inner, kernel
-from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State
+from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State, zeroed
 from ...geometry.kernels import distance
 from .exchanges import Partition, breach, cost_change, exchange, keep_least, random_bits
 
@@ -53,8 +53,7 @@ def repair_for(part: Partition, point_cost: float) -> Repair:
         growth=1 + 0.05 / (k + 10),
         mean_load=mean_load,
         head=np.full(k, _END),
-        after=np.empty(n, np.int64),
-        before=np.empty(n, np.int64),
+        **zeroed("after before", n),
         partners=np.empty(_NEAR + _FAR, np.int64),
         partner_keys=np.empty(_NEAR),
         offers=np.empty((2, _OFFERS + 1), np.int64),

@@ -9,7 +9,7 @@ from math import inf
 import numpy as np
 
 from ..._compiled.jit import inner, kernel
-from ..._compiled.state import Floats, Ints, ShortInts, State
+from ..._compiled.state import Floats, Ints, ShortInts, State, zeroed
 from ...geometry.shortlists import NO_CENTER
 from ...model.limits import Limits
 from ...typing import FloatArray, IntArray
@@ -70,25 +70,13 @@ def new_arcs(n_points: int, room: int) -> Arcs:
 
 
 def new_nodes(n_points: int, limits: Limits, prices: FloatArray) -> Nodes:
-    names = (
-        "quota",
-        "excess",
-        "head",
-        "first_incoming",
-        "mark",
-        "place",
-        "heap",
-        "settled",
-        "emptied",
-        "filled",
-    )
     return Nodes(
         lower=np.array(limits.lower, np.int64),
         upper=np.array(limits.upper, np.int64),
         prices=np.array(prices, np.float64),
         point_mark=np.zeros(n_points, np.int64),
         length=np.empty(len(limits)),
-        **{name: np.zeros(len(limits) + 1, np.int64) for name in names},
+        **zeroed("quota excess head first_incoming mark place heap settled emptied filled", len(limits) + 1),
     )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._compiled.jit import inner
 from ..._compiled.lanes import aligned, padded
-from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State
+from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State, zeroed
 from ...geometry.kernels import distance
 from ...model.limits import Limits
 from ...typing import FloatArray, IntArray
@@ -74,10 +74,6 @@ def new_block(points: FloatArray, labels: IntArray, limits: Limits, seed: int) -
     (n, d), k = points.shape, len(limits)
     panel, tables = aligned(d + 2, padded(k)), np.empty((2, k, min(n, limits.upper.max())), np.int64)
     panel[:] = inf
-
-    def rows(names: str, length: int, dtype: type) -> dict[str, np.ndarray]:
-        return dict(zip(names.split(), np.zeros((len(names.split()), length), dtype), strict=True))
-
     return Block(
         points=points,
         labels=labels,
@@ -92,11 +88,11 @@ def new_block(points: FloatArray, labels: IntArray, limits: Limits, seed: int) -
         offsets=panel[d + 1],
         costs=np.empty(k),
         random=seed,
-        **rows("sizes saved ring waiting passed", k, np.int64),
-        **rows("reached loose", n, np.int64),
-        **rows("own least_change keys", n, np.float64),
-        **rows("link_point link_before open_links", MOST_LINKS, np.int64),
-        **rows("link_change open_ranks", MOST_LINKS, np.float64),
+        **zeroed("sizes saved ring waiting passed", k),
+        **zeroed("reached loose", n),
+        **zeroed("own least_change keys", n, np.float64),
+        **zeroed("link_point link_before open_links", MOST_LINKS),
+        **zeroed("link_change open_ranks", MOST_LINKS, np.float64),
     )
 
 

@@ -28,18 +28,14 @@ class Chains(Searcher):
     """
 
     def _search(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
-        rounds, n, k = (
-            Rounds(instance, start, rng, self.lloyd.max_iter),
-            instance.n_points,
-            instance.n_clusters,
-        )
+        n, k = instance.n_points, instance.n_clusters
+        rounds = Rounds(instance, start, rng, self.lloyd.max_iter)
         left = _descend(instance, rounds, self.lloyd.tol)
         budget = self._budget(instance, left, TUNING.long_work)
         # Chains move no centre far and trade no limits. And on few points one bad cluster weighs much.
         if self.long or self.trials or instance.limits.upper.max() * k > 1.05 * n or n < TUNING.few_points:
-            _anneal(
-                instance, rounds, budget, TUNING.heat if self.long and budget.most_trials >= 5 * k else 0.0
-            )
+            heat = TUNING.heat if self.long and budget.most_trials >= 5 * k else 0.0
+            _anneal(instance, rounds, budget, heat)
         return rounds.best
 
 
@@ -66,9 +62,8 @@ def _descend(instance: Instance, rounds: Rounds, tol: float | None) -> float:
 
 def _anneal(instance: Instance, rounds: Rounds, budget: Budget, heat: float) -> None:
     """Kick while the budget lasts, and accept ever less of what is worse."""
-    each = max(TUNING.round_per_cluster * instance.n_clusters, TUNING.least_round) * max(
-        1, instance.n_features / 8
-    )
+    each = max(TUNING.round_per_cluster * instance.n_clusters, TUNING.least_round)
+    each *= max(1, instance.n_features / 8)
     for number in count(1):
         if not budget.lasts() or rounds.best.cost == 0:
             return

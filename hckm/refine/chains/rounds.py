@@ -1,6 +1,6 @@
 """Rounds of work on all the clusters: in disjoint blocks side by side, or as one exact step of Lloyd's."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from ...model.instance import Instance
 from ...typing import FloatArray, IntArray
 from ..lloyd import exact_steps
 from ..protocol import Clustering
-from .block import Block, new_block
+from .block import new_block
 from .kicks import search
 from .tuning import TUNING
 
@@ -36,14 +36,9 @@ class Rounds:
 
     def settle(self, breadth: int, work: float, budget: Budget) -> float:
         """Seek chains from every point, within about ``work``. Returns the share of the cost gained."""
-
-        def task(block: Block, number: int, limit: int) -> None:
-            search(block, breadth, True, 0, 0.0, limit)
-
         blocks = self._new_blocks()
-        return self._in_blocks(
-            blocks, work * np.array([len(part) for part in blocks]) / self._k, task, budget
-        )
+        works = work * np.array([len(part) for part in blocks]) / self._k
+        return self._in_blocks(blocks, works, breadth, None, 0.0, budget)
 
     def kick(self, work: float, trials: int, heat: float, budget: Budget) -> None:
         """Make at most ``trials`` kicks in about ``work``, mostly where the cost is."""
@@ -51,12 +46,8 @@ class Rounds:
         costs = np.bincount(labels, paired(points, np.arange(len(points)), self.present.centers, labels))
         shares = np.array([np.sqrt(costs[clusters]).sum() for clusters in blocks]) + 1e-300
         shares /= shares.sum()
-        counts = self._rng.multinomial(trials, shares)
-
-        def task(block: Block, number: int, limit: int) -> None:
-            search(block, TUNING.kick_breadth, False, counts[number], float(heat), limit)
-
-        self._in_blocks(blocks, work * shares, task, budget)
+        kicks = self._rng.multinomial(trials, shares)
+        self._in_blocks(blocks, work * shares, TUNING.kick_breadth, kicks, float(heat), budget)
 
     def _new_blocks(self) -> list[IntArray]:
         return list(_halved(self.present.centers, np.arange(self._k), self._block_size, self._rng))
@@ -65,9 +56,12 @@ class Rounds:
         self,
         blocks: list[IntArray],
         works: FloatArray,
-        task: Callable[[Block, int, int], None],
+        breadth: int,
+        kicks: IntArray | None,
+        heat: float,
         budget: Budget,
     ) -> float:
+        """Each block makes its number of ``kicks``. With None it seeks chains from every point."""
         instance, labels = self._instance, self.present.labels.copy()
         block_of, place = np.empty((2, instance.n_clusters), np.int64)
         for number, clusters in enumerate(blocks):
@@ -82,7 +76,7 @@ class Rounds:
             clusters, rows = blocks[number], rows_of[number]
             limits = instance.limits.take(clusters)
             block = new_block(instance.points[rows], place[labels[rows]], limits, seeds[number])
-            task(block, number, int(limit))
+            search(block, breadth, kicks is None, 0 if kicks is None else kicks[number], heat, int(limit))
             labels[rows] = clusters[block.labels]
             budget.spend(block.work, block.trials)
 

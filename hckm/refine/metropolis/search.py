@@ -98,10 +98,8 @@ def _relaxed(problem: Scaled, start: Clustering, lloyd: Lloyd, clock: Clock) -> 
     if problem.centers is not None:
         found = relax(problem, problem.centers, start.prices)
         return replace(start, labels=found.labels, cost=found.cost, prices=found.prices)
-    most, tol = (
-        min(lloyd.max_iter, TUNING.relaxed_steps),
-        TUNING.relaxed_tol if lloyd.tol is None else lloyd.tol,
-    )
+    most = min(lloyd.max_iter, TUNING.relaxed_steps)
+    tol = TUNING.relaxed_tol if lloyd.tol is None else lloyd.tol
     steps = lloyd_steps(
         partial(relax, problem), problem.objective, replace(start, cost=inf), clock, most, tol
     )

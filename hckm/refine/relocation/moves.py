@@ -81,10 +81,8 @@ class Moves:
     def _deal(self, limits: Limits, start: Descent, rng: np.random.Generator) -> Descent:
         """Take a few steps without limits, then give the most room to the centres with the most points."""
         centers, k = start.centers.copy(), len(limits)
-        labels, free_steps = (
-            nearest(self._points, centers)[0],
-            int(TUNING.most_free_steps * rng.random() ** 2),
-        )
+        labels = nearest(self._points, centers)[0]
+        free_steps = int(TUNING.most_free_steps * rng.random() ** 2)
         for _ in range(free_steps):
             used = np.bincount(labels, minlength=k) > 0
             centers[used] = Objective(self._points).best_centers((used.cumsum() - 1)[labels], used.sum())

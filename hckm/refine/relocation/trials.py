@@ -16,7 +16,7 @@ from .tuning import TUNING
 
 _BETTER = 1 - 1e-10
 
-Outcome = tuple[Moves | None, int]
+Verdict = tuple[Moves | None, int]
 """The moves from a trial's result if it beat the incumbent, and its work."""
 
 
@@ -57,7 +57,7 @@ def _attempt(
     lloyd: LloydSolver,
     proposal: Descent,
     incumbent: float,
-) -> Outcome:
+) -> Verdict:
     if lloyd.clock.expired():
         return None, 0
     net = lloyd.solver.net
@@ -69,7 +69,7 @@ def _attempt(
 
 def _try_moves(
     solvers: list[LloydSolver],
-    attempt: Callable[[LloydSolver, Descent, float], Outcome],
+    attempt: Callable[[LloydSolver, Descent, float], Verdict],
     present: Moves,
     budget: Budget,
     most_failures: float,
@@ -82,7 +82,7 @@ def _try_moves(
     so the result does not depend on the threads.
     """
     best, k = present.descent, len(present.descent.centers)
-    running: deque[Callable[[], Outcome]] = deque()
+    running: deque[Callable[[], Verdict]] = deque()
     failures, restarted = 0, False
     while True:
         stuck = failures >= TUNING.patience * k

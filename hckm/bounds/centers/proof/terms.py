@@ -16,7 +16,7 @@ prices up to the view's cap. Columns that pad a view are zero, and add nothing.
 """
 
 from ...._compiled.jit import inner, kernel
-from ...._compiled.lanes import LANES, add, less, load, minimum, multiply, splat, subtract, summed, where
+from ...._compiled.lanes import LANES, add, lane_sum, less, load, minimum, multiply, splat, subtract, where
 from ...._compiled.state import Floats, FloatTable, Ints, IntTable, State
 from .cuts import Charges
 
@@ -53,7 +53,7 @@ def floor_at(
         masses = add(masses, where(taken, load(table, (MASS, i)), zero))
     operations = views.moves[view] + len(table) + stop - start
     margin = ROUNDING * operations * (views.size[view] + abs(price) * (views.total_load[view] + most))
-    return summed(values) + min(price * least, price * most) - margin, summed(loads), summed(masses)
+    return lane_sum(values) + min(price * least, price * most) - margin, lane_sum(loads), lane_sum(masses)
 
 
 @inner
