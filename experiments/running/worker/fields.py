@@ -78,8 +78,7 @@ def solution_fields(solution: Solution, problem: Problem) -> dict[str, Any]:
     guarantee = solution.guarantee
     return {
         **_site_counts(solution, problem),
-        "plan": getattr(solution, "plan", None),
-        **{name: getattr(solution, name) for name in ("costs", "timings", "cpu_timings")},
+        **{name: getattr(solution, name) for name in ("plan", "costs", "timings", "cpu_timings")},
         "guarantee": {
             **{name: getattr(guarantee, name).value for name in ("lambda1", "lambda2")},
             **{f"{name}_status": getattr(guarantee, name).status for name in ("lambda1", "lambda2")},
