@@ -12,6 +12,7 @@ Method = Callable[[Problem, int, float | None], Any]
 """Takes a problem, a seed and a time limit, and returns labels or an object with the attribute ``labels``.
 
 All of a call is timed. One that does not try to meet the limits has a true attribute ``ignores_capacity``.
+One that takes only some instances has a :class:`hckm.Support` as its attribute ``supports``.
 """
 
 

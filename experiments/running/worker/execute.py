@@ -14,6 +14,7 @@ import numpy as np
 
 from hckm import InfeasibleInstance, NoSolutionFound, Solution, TooLarge
 from hckm.machine import cpu_seconds
+from hckm.support import require_support
 
 from ...instances.build import build_problem, origin_hash
 from ...instances.dataset import Problem
@@ -80,9 +81,10 @@ class Executor:
         problem = self._problem(task)
         self._send(**fields.problem_fields(problem), origin=origin_hash(task.instance))
         self._send(notes=reading_notes(task, problem.source))
-        self._send(**fields.method_fields(task, self._method(task)))
+        method = self._method(task)
+        self._send(**fields.method_fields(task, method))
         try:
-            problem.to_instance()
+            require_support(method, problem.to_instance())
         except InfeasibleInstance as error:
             self._send(status="infeasible_instance", cause=str(error))
 
