@@ -2,9 +2,22 @@
 
 import threading
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
+
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import InterpolationResolutionError
 
 from .journal import Event
+from .settings import read_job
+
+
+class JobPreview(NamedTuple):
+    """``identity`` is equal for jobs that would do the same, as a baseline does under each subroutine."""
+
+    identity: object
+    threads: int | None
 
 
 class Tally:
@@ -23,7 +36,21 @@ class Tally:
         self._notes: set[str] = set()
         self._lock = threading.Lock()
 
-    def expect(self, runs: frozenset[tuple[Path, str]], seed_count: int) -> None:
+    def expect(self, config: DictConfig) -> JobPreview:
+        """Count in a job's runs. Raises a ValueError that names its first bad setting."""
+        own = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+        OmegaConf.copy_cache(config, own)
+        # Only the running job knows ${hydra:job.num}, or a variable of its node. If one is wrong, it says so.
+        if "${hydra:" not in str(own):
+            with suppress(InterpolationResolutionError):
+                job = read_job(own, dict(config.hydra.runtime.choices), Path.cwd())
+                self._plan({(job.output, job.task.slot(seed)) for seed in job.seeds}, len(job.seeds))
+                return JobPreview(repr(job), job.task.threads)
+        seeds = OmegaConf.select(own, "seeds", throw_on_resolution_failure=False)
+        self._plan(set(), seeds if isinstance(seeds, int) else 1)
+        return JobPreview(object(), None)
+
+    def _plan(self, runs: set[tuple[Path, str]], seed_count: int) -> None:
         """``runs`` is empty for a job whose config only the running job can resolve."""
         with self._lock:
             self._planned |= runs

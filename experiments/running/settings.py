@@ -6,6 +6,8 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from omegaconf import DictConfig, OmegaConf
+
 from hckm.checks import real_number, whole_number
 
 from ..instances.build import with_shape
@@ -65,8 +67,9 @@ class Job:
     fail_fast: bool
 
 
-def read_job(config: Mapping[str, Any], choices: Mapping[str, str], cwd: Path) -> Job:
+def read_job(composed: DictConfig, choices: Mapping[str, str], cwd: Path) -> Job:
     """Raises a ValueError that names the first bad setting."""
+    config: Any = OmegaConf.to_container(composed, resolve=True, throw_on_missing=True)
     for group in ("instance", "method", *SUBROUTINES):
         if not isinstance(config.get(group), dict) or "_target_" not in config[group]:
             raise ValueError(

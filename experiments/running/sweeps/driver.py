@@ -15,7 +15,7 @@ from omegaconf import DictConfig, OmegaConf
 from ...records.schema import SUBROUTINES
 from ..console.progress_bar import show_note, showing_progress
 from ..console.summary import Summary, summarize
-from ..expected_runs import Tally
+from ..expected_runs import JobPreview, Tally
 from ..journal import Journal
 from ..labels import top_key
 from ..queues import cores
@@ -26,7 +26,6 @@ from .hydra_internals import Overrides, PathLike, create_hydra, given_overrides,
 from .hydra_task import JobFunction, StopSweep, close_worker
 from .launcher import AccountingLauncher, end_joblib_workers
 from .overrides import checked_overrides, explaining_errors, path_override, refuse_shadowed_options
-from .preview import JobPreview, preview_job
 from .store import settle
 from .submitting import JobsLost
 
@@ -66,13 +65,8 @@ def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, 
     options = read_options(cast(Any, config), Path.cwd())
     output, tally = options["output"], Tally(show_note)
 
-    def expect(job_config: DictConfig) -> JobPreview:
-        job = preview_job(job_config, Path.cwd())
-        tally.expect(job.runs, job.seed_count)
-        return job
-
     if not multirun:
-        expect(config)
+        tally.expect(config)
         function = _job_function(config, {}, output, 1)
 
         def run_job() -> None:
@@ -82,7 +76,7 @@ def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, 
 
     @cache
     def preview(job: Overrides) -> JobPreview:
-        return expect(hydra.config_loader.load_sweep_config(config, list(job)))
+        return tally.expect(hydra.config_loader.load_sweep_config(config, list(job)))
 
     if (grid := grid_jobs(hydra, config)) is not None:
         objective, job_count = None, len({preview(job).identity for job in grid})

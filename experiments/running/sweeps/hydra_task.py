@@ -9,10 +9,10 @@ from omegaconf import DictConfig
 
 from ..journal import Event, Journal
 from ..labels import job_label
+from ..settings import read_job
 from ..worker.allocation import OutOfTime, heeding_signals
 from ..worker.process import Setup, Worker
 from .hydra_internals import given_overrides
-from .preview import job_of
 from .seed_runs import JobRun
 
 # At most one: it outlives the job, so that the next job in this process finds it warm.
@@ -56,7 +56,7 @@ class JobFunction:
 
     def __call__(self, config: DictConfig) -> JobResult:
         hydra = HydraConfig.get()
-        job = job_of(config, dict(hydra.runtime.choices), self.cwd)
+        job = read_job(config, dict(hydra.runtime.choices), self.cwd)
         seeds = [seed for seed in job.seeds if (job.output, job.task.slot(seed)) not in self.done]
         result = JobResult()
 

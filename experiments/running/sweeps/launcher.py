@@ -7,10 +7,9 @@ from typing import Any
 
 from hydra.core.utils import JobReturn, JobStatus
 
-from ..expected_runs import Tally
+from ..expected_runs import JobPreview, Tally
 from .hydra_internals import Overrides
 from .hydra_task import JobFunction, StopSweep
-from .preview import JobPreview
 from .submitting import JobsLost, Submitter
 from .tuning import objective_value
 
