@@ -89,11 +89,9 @@ def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, 
         tuning.forget_conclusion(Path(config.hydra.sweep.dir))
     launcher = cast(dict[str, Any], OmegaConf.to_container(config.hydra.launcher))
     function = _job_function(config, launcher, output, job_count)
+    wrap = partial(AccountingLauncher, function=function, preview=preview, tally=tally, objective=objective)
 
     def run_jobs() -> None:
-        wrap = partial(
-            AccountingLauncher, function=function, preview=preview, tally=tally, objective=objective
-        )
         try:
             hydra_internals.multirun(hydra, config_name, config, function, wrap)
             tally.still_to_plan = 0

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass
 from typing import Any
 
 from hydra.core.utils import JobReturn, JobStatus
@@ -14,43 +15,39 @@ from .submitting import JobsLost, Submitter
 from .tuning import objective_value
 
 
+@dataclass(frozen=True)
 class AccountingLauncher:
     """Launches each distinct job once, tallies what it returns, and hands the sweeper its objective."""
 
-    def __init__(
-        self,
-        launcher: Any,
-        function: JobFunction,
-        preview: Callable[[Overrides], JobPreview],
-        tally: Tally,
-        objective: list[str] | None,
-    ) -> None:
-        self._launcher, self._function, self._preview = launcher, function, preview
-        self._tally, self._objective = tally, objective
+    launcher: Any
+    function: JobFunction
+    preview: Callable[[Overrides], JobPreview]
+    tally: Tally
+    objective: list[str] | None
 
     def launch(self, job_overrides: Sequence[Sequence[str]], initial_job_idx: int) -> list[JobReturn]:
-        previews = [self._preview(tuple(overrides)) for overrides in job_overrides]
+        previews = [self.preview(tuple(overrides)) for overrides in job_overrides]
         distinct: dict[object, Sequence[str]] = {}
         for preview, overrides in zip(previews, job_overrides, strict=True):
             distinct.setdefault(preview.identity, overrides)
-        threads = max(preview.threads or self._function.threads for preview in previews)
+        threads = max(preview.threads or self.function.threads for preview in previews)
         returns = self._launch([*distinct.values()], initial_job_idx, threads)
         finished = [job for job in returns if job.status == JobStatus.COMPLETED]
         for job in finished:
-            self._tally.add(job.return_value.entries)
-        if self._function.journal.stopped():
+            self.tally.add(job.return_value.entries)
+        if self.function.journal.stopped():
             raise StopSweep
         for job in finished:
             events = job.return_value.events
-            job.return_value = objective_value(self._objective, events) if self._objective else None
+            job.return_value = objective_value(self.objective, events) if self.objective else None
         by_identity = dict(zip(distinct, returns, strict=True))
         return [copy.copy(by_identity[preview.identity]) for preview in previews]
 
     def _launch(self, jobs: list[Sequence[str]], first_number: int, threads: int) -> Sequence[JobReturn]:
-        if self._function.minutes is not None:
-            return Submitter(self._launcher, self._function, self._tally, threads).run(jobs, first_number)
+        if self.function.minutes is not None:
+            return Submitter(self.launcher, self.function, self.tally, threads).run(jobs, first_number)
         try:
-            return self._launcher.launch(jobs, initial_job_idx=first_number)
+            return self.launcher.launch(jobs, initial_job_idx=first_number)
         except BrokenExecutor as error:
             raise JobsLost("a process of the launcher was killed, perhaps for lack of memory.") from error
 

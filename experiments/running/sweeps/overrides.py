@@ -12,7 +12,9 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import ConfigCompositionException, MissingConfigException, OverrideParseException
 
-_ONE_PATH = ("output", "balanced_dir", "demands_dir", "embeddings_dir")
+from ...instances.build import FOLDER_KEYS
+
+_ONE_PATH = ("output", *FOLDER_KEYS)
 _SWEPT_PATHS = ("instance.path", "instance.folder")
 _GROUPS = ("instance", "method", "km", "h", "refine")
 

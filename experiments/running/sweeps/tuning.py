@@ -66,12 +66,9 @@ def conclusion(sweep_folder: Path, output: Path, names: Sequence[str]) -> str | 
     if sweep_folder.resolve() != output.resolve():
         shutil.copyfile(sweep_folder / _RESULT, output / _RESULT)
     result: Any = OmegaConf.to_container(OmegaConf.load(output / _RESULT))
-    best = (
-        [{"params": result["best_params"], "values": [result["best_value"]]}]
-        if "best_value" in result
-        else []
-    )
-    lines = [_trial(names, trial["params"], trial["values"]) for trial in result.get("solutions", best)]
+    lines = [_trial(names, trial["params"], trial["values"]) for trial in result.get("solutions", [])]
+    if "best_value" in result:  # A single objective has one best trial, in place of solutions.
+        lines.append(_trial(names, result["best_params"], [result["best_value"]]))
     return "\n".join([*dict.fromkeys(lines), f"The sweeper's result: {output / _RESULT}"])
 
 
