@@ -1,23 +1,30 @@
 """One Hydra job: for each of its seeds, find the finished record or have the worker make it."""
 
 import os
+import re
+import site
+import sysconfig
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from filelock import Timeout
 
+import hckm
+
+from ...records.code_version import plugin_targets
 from ...records.files import read_record, record_path, write_record
 from ...records.privacy import public_text
 from ...records.ratios import with_final_ratios
 from ...records.schema import FAILED, FINISHED, NewerRecord, Record, new_record
 from ...records.versions import timestamp
 from ..journal import Event, Journal
-from ..settings import Job
+from ..settings import Job, Task
 from ..worker import allocation
 from ..worker.process import Worker
-from ..worker.tracebacks import user_line
 from .store import locked
+
+_FRAME = re.compile(r'^\s*File "([^<"][^"]*)", line (\d+)', re.MULTILINE)
 
 
 class JobRun:
@@ -65,7 +72,7 @@ class JobRun:
         path = record_path(self._job.output, record)
         write_record(path, with_final_ratios([record])[0])
         allocation.count_run()
-        raised_at = user_line(fields.get("traceback"), self._job.task)
+        raised_at = _user_line(fields.get("traceback"), self._job.task)
         self._report(path, record, fields.get("cause"), damage=damage, raised_at=raised_at)
         if record["status"] in FAILED and self._job.fail_fast:
             self._journal.stop()
@@ -111,3 +118,20 @@ def _earlier(path: Path) -> tuple[Record | None, str | None]:
     if not path.stem.endswith(f"-s{record['seed']}-{record['key']}"):
         return None, "it holds another run"
     return record, None
+
+
+def _user_line(traceback: str | None, task: Task) -> str | None:
+    """``FILE:LINE`` of the innermost frame that is in a plug-in, be it a loose file or an installed one."""
+    if traceback is None:
+        return None
+    own = [Path(hckm.__file__).parent, Path(__file__).parents[2]]
+    libraries = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
+    plugins = {target.partition(".")[0] for target in plugin_targets([task.instance, task.method])}
+    for name, line in reversed(_FRAME.findall(traceback)):
+        path = Path(name)
+        if not path.is_absolute() or any(map(path.is_relative_to, own)):
+            continue
+        packages = {path.relative_to(root).parts[0] for root in libraries if path.is_relative_to(root)}
+        if not packages or plugins & {package.removesuffix(".py") for package in packages}:
+            return f"{name}:{line}"
+    return None

@@ -28,7 +28,6 @@ from ...records.schema import digest, plain
 from ..settings import Job, Task
 from . import fields, restarts
 from .meters import CompileWatch, peak_memory_mb, reset_peak_memory
-from .notes import reading_notes
 
 if TYPE_CHECKING:
     from ...references.denominators import References
@@ -80,7 +79,7 @@ class Executor:
         )
         problem = self._problem(task)
         self._send(**fields.problem_fields(problem), origin=origin_hash(task.instance))
-        self._send(notes=reading_notes(task, problem.source))
+        self._send(notes=fields.reading_notes(task, problem.source))
         method = self._method(task)
         self._send(**fields.method_fields(task, method))
         try:

@@ -2,18 +2,20 @@
 
 import math
 from dataclasses import asdict, is_dataclass
+from pathlib import Path
 from typing import Any
 
 from hckm import Solution, hmetric, km, refine
 
 from ...instances.build import SHAPE_KEYS, STATED
-from ...instances.dataset import Problem
+from ...instances.dataset import Dataset, Problem
 from ...methods import Algorithm1, Method
 from ...records.code_version import code_version, plugin_versions
 from ...records.schema import SUBROUTINES
 from ..settings import Task
 
 _BUILTINS: dict[str, Any] = {"km": km.BUILTINS, "h": hmetric.BUILTINS, "refine": refine.BUILTINS}
+_COLUMNS_SHOWN = 12
 
 
 def problem_fields(problem: Problem) -> dict[str, Any]:
@@ -93,3 +95,14 @@ def _site_counts(solution: Solution, problem: Problem) -> dict[str, Any]:
     vectors = hmetric.HProblem.of(problem.to_instance(), represented).vector_count
     count = vectors if vectors < 2**53 else float(vectors) if vectors < 1e308 else None
     return {"m": len(represented.sites), "vector_count": count}
+
+
+def reading_notes(task: Task, dataset: Dataset) -> list[str]:
+    """How the data was read. Each names its file, since a sweep may read several, and shows a note once."""
+    source = str(task.instance.get("path") or dataset.name or task.names["instance"])
+    names = [repr(str(name)) for name in dataset.columns]
+    if len(names) > _COLUMNS_SHOWN:
+        names = [*names[: _COLUMNS_SHOWN - 1], f"... {names[-1]} ({len(names):,} in all)"]
+    columns = [f"Columns used: {', '.join(names)}"] if names else []
+    notes = [note.removeprefix(f"{Path(source).name}: ") for note in dataset.notes]
+    return [f"{source}: {note}" for note in (*columns, *notes)]

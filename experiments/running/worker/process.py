@@ -107,7 +107,10 @@ class Worker:
                     "crashed", f"The interpreter {_exit_cause(process)} during the {limits.phase}."
                 )
             if kind == "fields":
-                fields.update(_with_higher_peak(value, fields))
+                if "peak_memory_mb" in value:
+                    # The samples taken from outside also see a plug-in's child processes.
+                    value["peak_memory_mb"] = max(value["peak_memory_mb"], fields.get("peak_memory_mb", 0))
+                fields.update(value)
             elif kind == "phase":
                 limits.enter(value)
                 if value == "run":
@@ -203,10 +206,3 @@ def _exit_cause(process: psutil.Popen) -> str:
     name = signal.Signals(-code).name if -code in set(signal.Signals) else f"signal {-code}"
     hint = ", as happens when the machine runs out of memory," if name == "SIGKILL" else ""
     return f"was killed by {name}{hint}"
-
-
-def _with_higher_peak(latest: dict[str, Any], fields: dict[str, Any]) -> dict[str, Any]:
-    """The samples taken from outside also see a plug-in's child processes."""
-    if "peak_memory_mb" in latest and "peak_memory_mb" in fields:
-        return {**latest, "peak_memory_mb": max(latest["peak_memory_mb"], fields["peak_memory_mb"])}
-    return latest
