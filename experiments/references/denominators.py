@@ -1,23 +1,31 @@
 """The denominators of the ratios: computed once, cached on disk, and never timed with a run.
 
-No clock decides how much work a bound gets, so an instance has the same references on a busy machine.
+No clock decides how much work a bound or a strong solution gets, so an instance has the same references on a
+busy machine.
 """
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hckm import Instance
+import numpy as np
+
+from hckm import Instance, NoSolutionFound, TooLarge, solve
 from hckm.bounds import bound_with_effort, neighbor_bound, optimum_in_reach, transport_bound
 from hckm.checks import real_number
-from hckm.hmetric import HProblem
+from hckm.hmetric import Greedy, HProblem, Swap
+from hckm.refine import Clustering, Search
+from hckm.typing import IntArray
 
 from .cache import Reference, cached
-from .strong import strong_clustering, strong_placement
 
 _MOST_SEARCH = 5.0  # seconds
 _QUICKER_THAN_A_FILE = 1_000  # multiplicity vectors
 # Where the effort buys no closer bound than this, the neighbour bound is likely to.
 _NEIGHBORS_GAP = 1.5
+_LEAST_SECONDS = 0.1
+_MOST_TRIALS_PER_CLUSTER = 100
+_SAMPLE, _SAMPLE_PER_CLUSTER = 12_000, 600  # The search makes its trials on at most this many points.
+_MOST_SWAPPING = 2e8  # centres × sites²
 
 
 @dataclass(frozen=True)
@@ -88,3 +96,32 @@ def _strongest(instance: Instance, folder: Path | None, effort: float) -> Refere
         return replace(reference, cost=strong.cost, solution=strong.labels.tolist())
 
     return cached(folder, "instance", instance, effort, compute)
+
+
+def strong_clustering(instance: Instance, effort: float) -> Clustering | None:
+    """The default solver's answer, then about ``effort`` seconds of search. None if the solver refuses."""
+    n, d, k = instance.n_points, instance.n_features, instance.n_clusters
+    try:
+        default = solve(
+            instance.points,
+            k,
+            instance.size_max,
+            size_min=instance.size_min,
+            demands=instance.demands,
+            sample_weight=instance.sample_weight,
+        )
+    except (TooLarge, NoSolutionFound):
+        return None
+    start = Clustering(default.labels, default.centers, default.cost)
+    each = 2e-4 + min(n, max(_SAMPLE, _SAMPLE_PER_CLUSTER * k)) * (1e-6 + 4e-9 * k * d)
+    if not instance.plain:  # Each trial anneals a few clusters.
+        each = 3e-3 + min(n, 8 * n / k) * 1e-5 * (1 + d / 5)
+    trials = min(
+        int(max(effort, _LEAST_SECONDS) / each), int(_MOST_TRIALS_PER_CLUSTER * k * max(effort, 0.1))
+    )
+    return Search(trials)(instance, start, np.random.default_rng(1)) if trials else start
+
+
+def strong_placement(problem: HProblem) -> IntArray:
+    affordable = problem.n_clusters * len(problem.sites) ** 2 <= _MOST_SWAPPING
+    return (Swap(candidates=3) if affordable else Greedy())(problem, np.random.default_rng(0)).indices
