@@ -16,7 +16,7 @@ from functools import partial
 
 import numpy as np
 
-from .collection import Collection, entry_of, read_catalogue
+from .collection import entry_of, published_file, read_catalogue
 from .dataset import Dataset
 
 _COMMIT = "99de39e76125c19aa681071f3ab9b0d6632a8db5"
@@ -33,7 +33,7 @@ catalogue = partial(read_catalogue, "published.csv")
 def load(name: str, folder: str | os.PathLike[str] | None = None) -> Dataset:
     """One instance, from ``folder``, else from ``$HCKM_BALANCED_DIR``, else by a cached download."""
     entry = entry_of(name, catalogue())
-    path = Collection("balanced", _SOURCE).file(f"{name}.csv", entry["sha256"], folder)
+    path = published_file("balanced", f"{_SOURCE}{name}.csv", entry["sha256"], folder)
     header, *rows = path.read_text(encoding="utf-8").splitlines()
     n, d, k = map(int, header.split(","))
     return Dataset(

@@ -8,7 +8,7 @@ is the number of routes of the best known routing solution, so every instance is
 import os
 from functools import partial
 
-from .collection import Collection, entry_of, read_catalogue
+from .collection import entry_of, published_file, read_catalogue
 from .dataset import Dataset
 
 _COMMIT = "1445e12e99fc8c252994e45c902ed61db645fa58"
@@ -25,7 +25,7 @@ def load(name: str, folder: str | os.PathLike[str] | None = None) -> Dataset:
 
     entry = entry_of(name, catalogue())
     source, credit = (_SOURCE, _X_CREDIT) if name.startswith("X-") else (_SOURCE + "XXL/", _BELGIAN_CREDIT)
-    loaded = load_points(Collection("demands", source).file(f"{name}.vrp", entry["sha256"], folder))
+    loaded = load_points(published_file("demands", f"{source}{name}.vrp", entry["sha256"], folder))
     return Dataset(
         loaded.points,
         k=int(entry["k"]),

@@ -26,8 +26,7 @@ class Algorithm1:
             size_min=problem.size_min,
             random_state=seed,
             time_limit=time_limit,
-            demands=problem.demands,
-            sample_weight=problem.sample_weight,
+            **problem.amounts,
             **vars(self),
         )
 
