@@ -1,14 +1,12 @@
 """Where submitit's jobs run: what a queue must do, and the one on this machine."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import fields
-from itertools import chain
 from typing import Any, Protocol
 
 import psutil
 
-from ..worker.process import process_tree
+from ..worker.process import kill_tree
 from .cores import usable_cores
 
 COMPLETED = "COMPLETED"
@@ -72,11 +70,8 @@ class LocalQueue:
         return {job.job_id: "FAILED" for job in jobs if job.done()}
 
     def close(self, unfinished: Sequence[Any]) -> None:
-        # Parents first, so that no job takes the end of its worker for a run's crash.
-        trees = [process_tree(self._controllers[job.job_id]) for job in unfinished]
-        for process in chain.from_iterable(trees):
-            with suppress(psutil.Error):
-                process.kill()
+        for job in unfinished:
+            kill_tree(self._controllers[job.job_id])
         # Those that have returned may still be on their way out.
         psutil.wait_procs(self._controllers.values(), _EXIT_SECONDS)
 

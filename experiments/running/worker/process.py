@@ -73,9 +73,7 @@ class Worker:
         if (process := self._process) is None:
             return
         self._process = None
-        for member in process_tree(process):
-            with suppress(psutil.Error):
-                member.kill()
+        kill_tree(process)
         with suppress(BrokenPipeError):
             process.stdin.close()
         process.wait()
@@ -142,7 +140,7 @@ class _HardLimits:
 
     def check(self, process: psutil.Popen, fields: dict[str, Any]) -> None:
         # Finding a process's children means reading every process of the machine.
-        used = sum(map(_resident_mb, process_tree(process) if self._memory < math.inf else [process]))
+        used = sum(map(_resident_mb, _tree(process) if self._memory < math.inf else [process]))
         if self.phase == "run":
             fields["peak_memory_mb"] = max(used, fields.get("peak_memory_mb") or 0)
         if self.phase != "checks":
@@ -184,7 +182,14 @@ def _receive(pipe: IO[bytes], messages: queue.SimpleQueue[tuple[str, Any]]) -> N
         messages.put(("closed", None))
 
 
-def process_tree(process: psutil.Process) -> list[psutil.Process]:
+def kill_tree(process: psutil.Process) -> None:
+    """Parents first, so that no job takes the end of its worker for a run's crash."""
+    for member in _tree(process):
+        with suppress(psutil.Error):
+            member.kill()
+
+
+def _tree(process: psutil.Process) -> list[psutil.Process]:
     with suppress(psutil.Error):
         return [process, *process.children(recursive=True)]
     return [process]
