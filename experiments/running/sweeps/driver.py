@@ -60,7 +60,7 @@ def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, 
     multirun = multirun or hydra.get_mode(config_name, overrides) == RunMode.MULTIRUN
     mode = RunMode.MULTIRUN if multirun else RunMode.RUN
     overrides.append(f"hydra.mode={mode.name}")
-    config = hydra.compose_config(config_name, overrides, mode, with_log_configuration=multirun)
+    config = hydra_internals.compose(hydra, config_name, overrides, mode)
     _check(config)
     options = read_options(cast(Any, config), Path.cwd())
     output, tally = options["output"], Tally(show_note)

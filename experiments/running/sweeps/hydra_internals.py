@@ -28,7 +28,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from hydra.core.plugins import Plugins
 from hydra.plugins.config_source import ConfigResult
-from hydra.types import HydraContext, TaskFunction
+from hydra.types import HydraContext, RunMode, TaskFunction
 from omegaconf import DictConfig, OmegaConf
 
 CONFIG_PATH = "pkg://hckm_conf"
@@ -93,6 +93,21 @@ def create_hydra(config_dir: PathLike | None) -> Hydra:
             raise FileNotFoundError(f"There is no config folder {folder}.")
         search_path.prepend("command-line", f"file://{folder}", SearchPathQuery(provider="schema"))
     return Hydra("hckm-run", _CachingLoader(search_path))
+
+
+def compose(hydra: Hydra, config_name: str, overrides: list[str], mode: RunMode) -> DictConfig:
+    """The config of the whole sweep. It has the default option of each swept group.
+
+    That option need not have a key that the swept ones share, as in ``refine=chains,relocation
+    refine.long=true``. So such a key is added here, and each job's own config has to have it.
+    """
+    parsed = OverridesParser.create(hydra.config_loader).parse_overrides(overrides)
+    swept = tuple(f"{override.key_or_group}." for override in parsed if override.is_sweep_override())
+    typed = {f"++{override}": override for override in overrides if override.startswith(swept)}
+    lenient = [f"++{override}" if override.startswith(swept) else override for override in overrides]
+    config = hydra.compose_config(config_name, lenient, mode, with_log_configuration=mode == RunMode.MULTIRUN)
+    config.hydra.overrides.task = [typed.get(entry, entry) for entry in given_overrides(config.hydra)]
+    return config
 
 
 def grid_jobs(hydra: Hydra, config: DictConfig) -> list[Overrides] | None:

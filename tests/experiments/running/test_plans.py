@@ -1,6 +1,7 @@
 """A record says what each stage ran."""
 
 import pytest
+from hydra.errors import ConfigCompositionException
 
 import hckm
 from hckm_experiments.instances.build import build_problem
@@ -37,3 +38,13 @@ def test_each_search_can_be_swept(tmp_path, parameters):
     for record in read_records(tmp_path):
         assert SEARCHES[record["refine"]] in record["plan"]["refine"]
         assert parameters.items() <= record["parameters"]["refine"].items()
+
+
+def test_a_key_must_be_in_each_swept_option_but_not_in_the_default(tmp_path):
+    searches = "refine=relocation,chains,metropolis"
+    assert sweep([*SMALL, searches, "refine.long=true", "refine.trials=3"], tmp_path).counts == {"ok": 3}
+    assert {record["parameters"]["refine"]["trials"] for record in read_records(tmp_path)} == {3}
+    for overrides in ([searches, "refine.lnog=true"], ["refine=chains,lloyd", "refine.long=true"]):
+        with pytest.raises(ConfigCompositionException, match="no such key"):
+            sweep([*SMALL, *overrides], tmp_path / "bad")
+    assert not (tmp_path / "bad" / "runs").exists()
