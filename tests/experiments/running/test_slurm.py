@@ -4,6 +4,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -35,7 +36,7 @@ def start(cluster, tmp_path, monkeypatch):
     def start(*overrides):
         process = subprocess.Popen(
             [*HCKM_RUN, "-m", *SMALL, GATED, ON_SLURM, f"output={OUTPUT}", *overrides],
-            env={**cluster.environment, "PYTHONPATH": str(Path(slurm.__file__).parents[1])},
+            env={**cluster.environment, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

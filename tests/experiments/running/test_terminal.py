@@ -106,7 +106,7 @@ def test_a_reader_that_has_gone_costs_no_run(tmp_path, plugins):
     os.close(reading)
     # This plug-in prints.
     command = [*HCKM_RUN, "-m", f"--config-dir={plugins}", *SMALL, "km=works", "seeds=2"]
-    environment = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     done = subprocess.run(command, cwd=tmp_path, env=environment, stdout=writing, stderr=writing)
     os.close(writing)
     assert done.returncode == 0
