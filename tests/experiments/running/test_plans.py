@@ -32,8 +32,7 @@ def test_a_record_and_its_row_hold_the_plan_of_the_solver(tmp_path):
 
 @pytest.mark.parametrize("parameters", [{}, {"long": True, "trials": 3}])
 def test_each_search_can_be_swept(tmp_path, parameters):
-    # minibatch makes no trials, so its option does not list that key.
-    overrides = [f"++refine.{name}={value}" for name, value in parameters.items()]
+    overrides = [f"refine.{name}={value}" for name, value in parameters.items()]
     assert sweep([*SMALL, f"refine={','.join(SEARCHES)}", *overrides], tmp_path).counts == {"ok": 4}
     for record in read_records(tmp_path):
         assert SEARCHES[record["refine"]] in record["plan"]["refine"]
