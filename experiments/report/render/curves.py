@@ -1,8 +1,7 @@
 """Measurements against one swept setting: a panel for each instance, a curve for each configuration."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import cycle
+from itertools import cycle, product
 from typing import Any
 
 import numpy as np
@@ -13,9 +12,10 @@ from matplotlib.patheffects import Normal, TickedStroke
 
 from ..analysis.labels import labelled
 from ..analysis.plans import changes, plan_columns, whole_plan
-from ..analysis.statistics import ENDS, spread
+from ..analysis.statistics import ENDS, MOST_CURVES, spread
 from . import overlap, style
 
+Looks = Mapping[str, Any]
 MOST_PANELS = 4
 SPREAD = f"Curves are medians over the seeds, and bands span them. {overlap.MOVED}"
 _MOST_TICKS = 8
@@ -59,79 +59,65 @@ def curve_rows(
     return spread(runs, point, **values).assign(**plans)
 
 
-@dataclass(frozen=True)
-class Quantity:
-    """What one row of panels shows: the columns NAME_median, NAME_min and NAME_max."""
+def draw_sweep(
+    rows: pd.DataFrame, x: str, x_label: str, y: str, y_label: str, evenly: bool = False
+) -> Figure:
+    """Draws rows from :func:`curve_rows`: ``y`` on a linear axis, and the time on a logarithmic one."""
+    shown, labels = largest_panels(rows), {y: y_label, "seconds": "time (s)"}
+    measured = [name for name in labels if rows[f"{name}_median"].notna().any()] or list(labels)
+    columns = len(shown) if len(shown) > 1 else len(measured)
+    figure, axes = style.panels(len(shown) * len(measured), columns, 1.8 if len(shown) > 1 else 2.7)
+    looks = curve_looks(pd.concat(shown.values()))
+    for place, (ax, (name, problem)) in enumerate(zip(axes, product(measured, shown), strict=True)):
+        draw_curves(ax, shown[problem], x, name, looks, log=name != y, evenly=evenly)
+        if place < columns:
+            style.title(ax, problem)
+        if place % len(shown) == 0:
+            ax.set_ylabel(labels[name])
+        if place >= len(axes) - columns:
+            ax.set_xlabel(x_label + ", evenly spaced" * evenly)
+    curve_legend(figure, looks, rows)
+    return figure
 
-    name: str
-    label: str
-    log: bool = True
 
+def draw_curves(
+    ax: Axes, rows: pd.DataFrame, x: str, y: str, looks: Looks, log: bool = True, evenly: bool = False
+) -> None:
+    """One panel of the columns Y_median, Y_min and Y_max.
 
-@dataclass(frozen=True)
-class Curves:
-    """Draws rows from :func:`curve_rows`.
-
-    Attributes:
+    Args:
         evenly: Space the values of x evenly, which leaves room for an infinite one.
     """
+    values = np.sort(rows[x].unique())
+    incomplete = 0
+    for name, curve in rows.sort_values(x).groupby("configuration"):
+        look = looks[str(name)]
+        at = np.searchsorted(values, curve[x]) if evenly else curve[x].to_numpy(float)
+        median, low, high = (curve[f"{y}_{end}"] for end in ENDS)
+        ax.fill_between(at, low, high, color=look["color"], alpha=min(0.15, 0.4 / len(looks)), linewidth=0)
+        draw_line(ax, at, median, changes(curve), look | {"marker": ""})
+        ax.plot(at, median, gid=overlap.APART if look["marker"] else None, **look | {"linestyle": ""})
+        if (lacking := (curve["ok"] < curve["runs"]).to_numpy()).any():
+            _mark_unfinished(ax, at[lacking], incomplete, look["color"])
+            incomplete += 1
+    if log:
+        style.log_axis(ax, "y")
+    _clear_the_top(ax, incomplete)
+    _x_axis(ax, values, evenly)
 
-    x: str
-    x_label: str
-    quantities: Sequence[Quantity]
-    evenly: bool = False
 
-    def __call__(self, rows: pd.DataFrame) -> Figure:
-        shown = largest_panels(rows)
-        quantities = [each for each in self.quantities if rows[f"{each.name}_median"].notna().any()]
-        quantities = quantities or list(self.quantities)
-        columns = len(shown) if len(shown) > 1 else len(quantities)
-        figure, axes = style.panels(len(shown) * len(quantities), columns, 1.8 if len(shown) > 1 else 2.7)
-        looks = curve_looks(pd.concat(shown.values()))
-        cells = [(quantity, problem) for quantity in quantities for problem in shown]
-        for place, (ax, (quantity, problem)) in enumerate(zip(axes, cells, strict=True)):
-            self.panel(ax, shown[problem], quantity, looks, columns)
-            if place < columns:
-                style.title(ax, problem, columns)
-            if place % len(shown) == 0:
-                ax.set_ylabel(quantity.label)
-            if place >= len(axes) - columns:
-                ax.set_xlabel(self.x_label + ", evenly spaced" * self.evenly)
-        curve_legend(figure, looks, rows)
-        return figure
-
-    def panel(
-        self, ax: Axes, rows: pd.DataFrame, quantity: Quantity, looks: Mapping[str, Any], columns: int
-    ) -> None:
-        values = np.sort(rows[self.x].unique())
-        incomplete = 0
-        for name, curve in rows.sort_values(self.x).groupby("configuration"):
-            look = looks[str(name)]
-            x = np.searchsorted(values, curve[self.x]) if self.evenly else curve[self.x].to_numpy(float)
-            median, low, high = (curve[f"{quantity.name}_{end}"] for end in ENDS)
-            ax.fill_between(x, low, high, color=look["color"], alpha=min(0.15, 0.4 / len(looks)), linewidth=0)
-            draw_line(ax, x, median, changes(curve), look | {"marker": ""})
-            ax.plot(x, median, gid=overlap.APART if look["marker"] else None, **look | {"linestyle": ""})
-            if (lacking := (curve["ok"] < curve["runs"]).to_numpy()).any():
-                _mark_unfinished(ax, x[lacking], incomplete, look["color"])
-                incomplete += 1
-        if quantity.log:
-            style.log_axis(ax, "y")
-        _clear_the_top(ax, incomplete)
-        self._x_axis(ax, values, _MOST_TICKS if columns > 2 else 12)
-
-    def _x_axis(self, ax: Axes, values: np.ndarray, most: int) -> None:
-        if self.evenly:
-            places = np.unique(np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int))
-            labels = ["∞" if np.isinf(value) else f"{value:.3g}" for value in values[places]]
-            ax.set_xticks(places, labels, rotation=90 if len(places) > most - 3 else 0)
-        elif values.min() > 0:
-            ax.update_datalim(np.column_stack([values, values]), updatey=False)
-            style.log_axis(ax, "x")
-            gaps = np.diff(np.log(values))
-            if values.max() < 1000 and len(values) <= most and (gaps > 0.7 * gaps.sum() / most).all():
-                ax.set_xticks(values)
-                ax.set_xticks([], minor=True)
+def _x_axis(ax: Axes, values: np.ndarray, evenly: bool) -> None:
+    most = _MOST_TICKS if style.columns_beside(ax) > 2 else 12
+    if evenly:
+        places = np.unique(np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int))
+        labels = ["∞" if np.isinf(value) else f"{value:.3g}" for value in values[places]]
+        ax.set_xticks(places, labels, rotation=90 if len(places) > most - 3 else 0)
+    elif values.min() > 0:
+        style.log_axis(ax, "x", including=values)
+        gaps = np.diff(np.log(values))
+        if values.max() < 1000 and len(values) <= most and (gaps > 0.7 * gaps.sum() / most).all():
+            ax.set_xticks(values)
+            ax.set_xticks([], minor=True)
 
 
 def draw_line(ax: Axes, x: Any, y: Any, changed: np.ndarray, look: Mapping[str, Any]) -> None:
@@ -171,6 +157,26 @@ def panels_note(rows: pd.DataFrame, most: int = MOST_PANELS) -> str:
     return f" Of {count} panels, the {most} with the most runs are drawn; the CSV has all." * (count > most)
 
 
+def drawn_configurations(runs: pd.DataFrame) -> list[str]:
+    """As many as one figure can show: the user's own, then the other methods, then those of least cost.
+
+    Beside a larger folder, all that is in a smaller one counts as the user's own.
+    """
+    sizes = runs.groupby("source")["configuration"].transform("nunique")
+    ranks = runs.assign(built_in=~runs["plugin"], size=sizes, is_pair=runs["method"] == "algorithm1")
+    groups = ranks.groupby("configuration")
+    order = (
+        groups[["built_in", "size", "is_pair"]].min().assign(cost=groups["ratio_best_known"].mean().round(9))
+    )
+    return list(order.sort_values(list(order.columns), kind="stable").index[:MOST_CURVES])
+
+
+def curves_note(names: Sequence[str], runs: pd.DataFrame) -> str:
+    count = runs["configuration"].nunique()
+    note = f" Of {count} configurations, {len(names)} are drawn; --only chooses others."
+    return note * (count > len(names))
+
+
 def curve_looks(rows: pd.DataFrame) -> dict[str, dict[str, Any]]:
     """Each curve has a colour of its own: its subroutine's while that is free. So has its marker."""
     curves = rows.drop_duplicates("configuration").sort_values("configuration")
@@ -186,7 +192,7 @@ def curve_looks(rows: pd.DataFrame) -> dict[str, dict[str, Any]]:
     }
 
 
-def draw_shares(ax: Axes, rows: pd.DataFrame, x: str, looks: Mapping[str, Any]) -> None:
+def draw_shares(ax: Axes, rows: pd.DataFrame, x: str, looks: Looks) -> None:
     """Each configuration's ``share`` as steps across the panel, whose x axis must be set.
 
     The curves take turns with their markers, so that those which coincide can all be seen.
@@ -202,7 +208,7 @@ def draw_shares(ax: Axes, rows: pd.DataFrame, x: str, looks: Mapping[str, Any]) 
     ax.set_ylim(-0.03, 1.03)
 
 
-def curve_legend(figure: Figure, looks: Mapping[str, Any], rows: pd.DataFrame) -> None:
+def curve_legend(figure: Figure, looks: Looks, rows: pd.DataFrame) -> None:
     keys = [style.key(label, **look) for label, look in looks.items()]
     statuses = {entry.split()[1] for text in rows["unfinished"] for entry in text.split(", ") if entry}
     unfinished = [style.key(" or ".join(sorted(statuses)), marker="x")] * bool(statuses)

@@ -94,11 +94,9 @@ def draw_across(rows: pd.DataFrame) -> Figure:
     # Only the configurations that have every instance share the factor between the two ends.
     factor = _factor(rows[rows["instances"] == rows["instances"].max()])
     for place, (ax, (name, own)) in enumerate(zip(axes, shown.items(), strict=True), 1):
-        _panel(ax, own, rows, looks)
+        _panel(ax, name.replace(" (machine", "\n(machine"), own, rows, looks)
         style.both_ends(ax, factor, (place - 1) % columns == 0, place % columns == 0 or place == len(axes))
         ax.tick_params(labelbottom=True)
-        style.title(ax, name.replace(" (machine", "\n(machine"), columns)
-        ax.set_xlabel("time (s)")
     style.legend(figure, looks.keys(rows))
     return figure
 
@@ -106,14 +104,11 @@ def draw_across(rows: pd.DataFrame) -> Figure:
 def draw_each(rows: pd.DataFrame) -> Figure:
     rows = _with_named(rows)
     shown = largest_panels(rows, MOST_INSTANCES)
-    columns = min(2, len(shown))
-    figure, axes = style.panels(len(shown), columns, 2.1 if len(shown) > 1 else 3.0)
+    figure, axes = style.panels(len(shown), 2, 2.1 if len(shown) > 1 else 3.0)
     looks = _Looks(rows)
     for ax, (problem, own) in zip(axes, shown.items(), strict=True):
-        _panel(ax, own, own, looks)
-        style.title(ax, problem, columns)
+        _panel(ax, problem, own, own, looks)
         style.both_ends(ax, _factor(own))
-        ax.set_xlabel("time (s)")
     style.legend(figure, looks.keys(rows))
     return figure
 
@@ -122,7 +117,7 @@ def _factor(rows: pd.DataFrame) -> float:
     return float((rows["ratio_certified_median"] / rows["ratio_median"]).max())
 
 
-def _panel(ax: Axes, rows: pd.DataFrame, scope: pd.DataFrame, looks: _Looks) -> None:
+def _panel(ax: Axes, title: str, rows: pd.DataFrame, scope: pd.DataFrame, looks: _Looks) -> None:
     """Draws ``rows``, within the limits of ``scope`` and with its frontier on each machine."""
     row: Any
     # The markers on the frontier come first, and so keep their places.
@@ -135,6 +130,7 @@ def _panel(ax: Axes, rows: pd.DataFrame, scope: pd.DataFrame, looks: _Looks) -> 
         ax.plot([row.seconds_median], [row.ratio_median], alpha=alpha, zorder=3, gid=overlap.APART, **look)
     for _, best in scope[scope["on_frontier"]].sort_values("seconds_median").groupby("machines"):
         ax.step(best["seconds_median"], best["ratio_median"], "--", where="post", color=style.GREY, lw=0.8)
-    ax.update_datalim([(scope["seconds_min"].min(), 1), (scope["seconds_max"].max(), 1)])
-    style.log_axis(ax, "x", most_ticks=5)
+    style.log_axis(ax, "x", most_ticks=5, including=[scope["seconds_min"].min(), scope["seconds_max"].max()])
     style.ratio_axis(ax, "y", [*scope["ratio_min"], *scope["ratio_max"]])
+    style.title(ax, title)
+    ax.set_xlabel("time (s)")

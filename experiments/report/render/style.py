@@ -78,6 +78,11 @@ def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Fig
     return figure, axes[:count]
 
 
+def columns_beside(ax: Axes) -> int:
+    """How many of the :func:`panels` stand in a row."""
+    return getattr(ax.get_gridspec(), "ncols", 1)
+
+
 def colour(name: str) -> str:
     """A user's subroutine, too, has the same colour in every figure."""
     return COLOURS.get(name) or _SPARE_COLOURS[zlib.crc32(printable(name).encode()) % len(_SPARE_COLOURS)]
@@ -115,13 +120,20 @@ def lanes(ax: Axes, count: int) -> None:
     ax.set_ylim(count - 0.5, -0.5)
 
 
+def name_rows(ax: Axes, names: Sequence[str], label: str) -> None:
+    """Names the rows at y = 0, 1, …, from the top."""
+    ax.set_yticks(range(len(names)), names)
+    ax.set(ylabel=label, ylim=(len(names) - 0.4, -0.6))
+
+
 def short(label: str, most: int = 44) -> str:
     label = printable(label)
     return label if len(label) <= most else f"{label[: most // 2]}…{label[-(most // 2) + 1 :]}"
 
 
-def title(ax: Axes, label: str, columns: int) -> None:
-    """Wrapped to fit one of so many panels in a row."""
+def title(ax: Axes, label: str) -> None:
+    """Wrapped to fit the panel."""
+    columns = columns_beside(ax)
     width = 90 // columns
     if len(label.partition("\n")[0]) > width:
         label = re.sub(r" (?=[ndk]=\d)", "\n", label, count=1)
@@ -155,8 +167,9 @@ def _power(value: float, _position: int) -> str:
     return f"{mantissa}·10".removeprefix("1·") + str(int(exponent)).translate(_SUPERSCRIPTS)
 
 
-def log_axis(ax: Axes, which: str, most_ticks: int = 6) -> None:
-    """Call after plotting. It labels at least two ticks however narrow the data is."""
+def log_axis(ax: Axes, which: str, most_ticks: int = 6, including: Iterable[float] = ()) -> None:
+    """Call after plotting. It spans the data and ``including``, and labels at least two ticks of any span."""
+    ax.update_datalim([(value, value) for value in including], updatex=which == "x", updatey=which == "y")
     low, high = getattr(ax.dataLim, f"minpos{which}"), getattr(ax.dataLim, f"{which}max")
     if not 0 < low <= high < math.inf:
         return

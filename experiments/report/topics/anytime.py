@@ -15,8 +15,7 @@ from ..analysis.significance import TIE
 from ..analysis.statistics import ENDS, MOST_CURVES, certified_factor, common_instances
 from ..content import Output, Plot, Topic
 from ..render import overlap, style
-from ..render.curves import curve_looks, draw_shares
-from ..render.profiles import curves_note, drawn_configurations
+from ..render.curves import curve_looks, curves_note, draw_shares, drawn_configurations
 
 _MOST_PANELS, _MOST_TARGETS = 6, 3
 _EARLIEST = 1e-6  # seconds: a logarithmic axis has no 0
@@ -99,8 +98,7 @@ def _over_time(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _draw_anytime(rows: pd.DataFrame, names: Sequence[str], problems: Sequence[str]) -> Figure:
     rows = rows[rows["configuration"].isin(names)].replace(np.inf, np.nan)
-    columns = min(2, len(problems))
-    figure, axes = style.panels(len(problems), columns, 2.3 if columns > 1 else 3.2)
+    figure, axes = style.panels(len(problems), 2, 2.3 if len(problems) > 1 else 3.2)
     looks: dict[str, Any] = curve_looks(rows)
     for ax, problem in zip(axes, problems, strict=True):
         own = rows[rows["problem"] == problem]
@@ -117,7 +115,7 @@ def _draw_anytime(rows: pd.DataFrame, names: Sequence[str], problems: Sequence[s
         style.log_axis(ax, "x", most_ticks=5)
         style.ratio_axis(ax, "y", [*own["ratio_best_known_median"], *own["ratio_best_known_max"]])
         style.both_ends(ax, (own["ratio_certified_median"] / own["ratio_best_known_median"]).median())
-        style.title(ax, problem, columns)
+        style.title(ax, problem)
         ax.set_xlabel("time (s)")
     style.legend(figure, [style.key(name, **look) for name, look in looks.items()])
     return figure
@@ -154,14 +152,10 @@ def _draw_targets(rows: pd.DataFrame, names: Sequence[str]) -> Figure:
     columns = min(_MOST_TARGETS, rows["target"].nunique())
     figure, axes = style.panels(len(groups), columns, 2.2, sharey=True)
     for ax, (_, own) in zip(axes, groups, strict=True):
-        ax.update_datalim([(rows["seconds"].min(), 0), (rows["seconds"].max(), 1)])
-        style.log_axis(ax, "x", most_ticks=5)
+        style.log_axis(ax, "x", most_ticks=5, including=rows["seconds"])
         draw_shares(ax, own, "seconds", looks)
-        style.title(
-            ax,
-            f"within {100 * (own['target'].iloc[0] - 1):.6g}%\n{_MEASURES[own['measure'].iloc[0]]}",
-            columns,
-        )
+        first = own.iloc[0]
+        style.title(ax, f"within {100 * (first['target'] - 1):.6g}%\n{_MEASURES[first['measure']]}")
         ax.set_xlabel("time (s)")
     for ax in axes[::columns]:
         ax.set_ylabel(

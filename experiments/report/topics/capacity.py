@@ -2,18 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from ..analysis.runs import Results
 from ..analysis.statistics import INTERVAL
 from ..content import Output, Plot, ReportTable, Topic
-from ..render.curves import Curves, Quantity, curve_rows, curves_caption, swept
-
-_CURVES = Curves(
-    "slack",
-    "slack",
-    (Quantity("relative_cost", "relative cost", log=False), Quantity("seconds", "time (s)")),
-    evenly=True,
-)
+from ..render.curves import curve_rows, curves_caption, draw_sweep, swept
 
 
 def _answer(results: Results) -> Iterator[Output]:
@@ -31,7 +25,10 @@ def _answer(results: Results) -> Iterator[Output]:
         "Cost and time against the slack, size_max over n / k. At ∞ there is no upper limit. The relative "
         "cost is over the least that any run on those points reached, at any slack."
     )
-    yield Plot("capacity", curves_caption(caption, rows, "slack"), rows, _CURVES)
+    draw = partial(
+        draw_sweep, x="slack", x_label="slack", y="relative_cost", y_label="relative cost", evenly=True
+    )
+    yield Plot("capacity", curves_caption(caption, rows, "slack"), rows, draw)
     table = rows.drop(columns=["subroutine", "h", "cost_min", "cost_max"])
     yield ReportTable(
         "capacity",

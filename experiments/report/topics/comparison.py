@@ -19,8 +19,7 @@ from ..analysis.statistics import (
 )
 from ..content import Output, Plot, ReportTable, Topic
 from ..render import style
-from ..render.curves import curve_looks
-from ..render.profiles import curves_note, draw_profiles, drawn_configurations, profile_rows
+from ..render.curves import curve_looks, curves_note, draw_shares, drawn_configurations
 from .paired import against_default
 
 _PREFIX = "balanced_"
@@ -38,7 +37,7 @@ def _answer(results: Results) -> Iterator[Output]:
         ~runs["ignores_capacity"]
         & (runs["status"] != "skipped").groupby(runs["configuration"]).transform("any")
     ]
-    if not feasible.empty and not (profiles := profile_rows(common := common_instances(feasible))).empty:
+    if not feasible.empty and not (profiles := _profile_rows(common := common_instances(feasible))).empty:
         names = drawn_configurations(common)
         caption = (
             f"Performance profiles on the {profiles['instances'].iloc[0]} instances that these "
@@ -46,7 +45,54 @@ def _answer(results: Results) -> Iterator[Output]:
             "of the fastest configuration's median time. An unfinished run is within no "
             f"factor.{curves_note(names, feasible)}"
         )
-        yield Plot("performance_profile", caption, profiles, partial(draw_profiles, names=names))
+        yield Plot("performance_profile", caption, profiles, partial(_draw_profiles, names=names))
+
+
+def _profile_rows(runs: pd.DataFrame) -> pd.DataFrame:
+    """Profiles after Dolan and Moré: the ``share`` of a configuration's runs within each ``factor``.
+
+    Every configuration must have been run on every instance. Each instance weighs the same, however many
+    seeds it has. Only those count that some run finished, and there are no rows without two of each.
+    """
+    count = runs["configuration"].nunique()
+    runs = runs[runs.groupby("problem")["ok"].transform("any")]
+    instances = runs["problem"].nunique()
+    if min(count, instances) < 2:
+        return pd.DataFrame()
+    seconds = runs.groupby(["problem", "configuration"])["seconds"]
+    fastest = seconds.transform("median").groupby(runs["problem"]).transform("min")
+    factors = {"cost": runs["ratio_best_known"], "time": runs["seconds"] / fastest.where(fastest > 0)}
+    shared = runs[["configuration", "subroutine", "h", "method"]].assign(
+        share=1 / (instances * seconds.transform("size"))
+    )
+    steps = pd.concat(
+        # An unfinished run adds nothing to the share, but keeps its configuration in the figure.
+        shared.assign(
+            measure=name,
+            factor=factor.clip(lower=1).fillna(1).round(6),
+            share=shared["share"] * factor.notna(),
+        )
+        for name, factor in factors.items()
+    )
+    curve = ["measure", "configuration", "subroutine", "h", "method"]
+    rows = steps.groupby([*curve, "factor"], dropna=False)["share"].sum().reset_index()
+    rows["share"] = rows.groupby(curve[:2])["share"].cumsum()
+    return rows.assign(instances=instances)
+
+
+def _draw_profiles(rows: pd.DataFrame, names: Sequence[str]) -> Figure:
+    shown = rows[rows["configuration"].isin(names)]
+    looks = curve_looks(shown)
+    figure, (cost, time) = style.panels(2, 2, 2.7, sharey=True)
+    costs, times = (shown[shown["measure"] == measure] for measure in ("cost", "time"))
+    style.ratio_axis(cost, "x", costs["factor"])
+    style.log_axis(time, "x", including=[1, times["factor"].max()])
+    draw_shares(cost, costs, "factor", looks)
+    draw_shares(time, times, "factor", looks)
+    cost.set(xlabel="cost / best known", ylabel="share of runs within the factor")
+    time.set_xlabel("time / fastest")
+    style.legend(figure, [style.key(name, **look) for name, look in looks.items()])
+    return figure
 
 
 def _published(runs: pd.DataFrame) -> Iterator[Output]:

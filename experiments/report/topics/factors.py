@@ -1,6 +1,7 @@
 """What do λ₁ and λ₂ buy?"""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,12 +14,11 @@ from ..analysis.statistics import ENDS, INTERVAL, KIND_NAMES
 from ..analysis.unrefined import unrefined
 from ..content import Output, Plot, ReportTable, Topic
 from ..render import overlap, style
-from ..render.curves import Curves, Quantity, curve_rows, curves_caption, swept
+from ..render.curves import curve_rows, curves_caption, draw_sweep, swept
 
 # The subroutine that decides each factor.
 _FACTORS = {"λ₁": ("audit.lambda1", "km"), "λ₂": ("audit.lambda2", "h")}
 _BANDS = 7
-_QUANTITIES = (Quantity("ratio", "ratio", log=False), Quantity("seconds", "time (s)"))
 
 
 def _answer(results: Results) -> Iterator[Output]:
@@ -129,7 +129,8 @@ def _by_setting(runs: pd.DataFrame, name: str, label: str) -> Iterator[Output]:
         for problem, kind, factor in zip(rows["problem"], rows["reference_kind"], factors, strict=True)
     ]
     titled = rows.assign(problem=titles)
-    yield Plot(name, curves_caption(caption, titled, name), titled, Curves(name, label, _QUANTITIES))
+    draw = partial(draw_sweep, x=name, x_label=label, y="ratio", y_label="ratio")
+    yield Plot(name, curves_caption(caption, titled, name), titled, draw)
 
 
 TOPIC = Topic(

@@ -118,15 +118,16 @@ def _draw_ratios(rows: pd.DataFrame) -> Figure:
     }
     for bound, dashes in lines.values():
         ax.axvline(bound, color=style.INK, linestyle=dashes, linewidth=0.8)
-    ax.update_datalim([(1, 0), (69, 0)])
-    style.log_axis(ax, "x")
+    style.log_axis(ax, "x", including=[1, 69])
     ax.set_xticks(
         [1, 2, 3, 5, 9, 18, 69, *(tick for tick in (1e3, 1e4, 1e5, 1e6) if tick < ax.get_xlim()[1])]
     )
     ax.set_xticks([], minor=True)
     marks = np.where(rows["reference_kind"] == "optimum", "", " (over best known)")
-    ax.set_yticks(range(len(rows)), [style.short(name) for name in rows["configuration"] + marks])
-    ax.set(xlabel="cost / optimum", ylabel="KM / H, or worst case", ylim=(len(rows) - 0.4, -0.6))
+    style.name_rows(
+        ax, [style.short(name) for name in rows["configuration"] + marks], "KM / H, or worst case"
+    )
+    ax.set_xlabel("cost / optimum")
     keys = [
         style.key("after the centre update", marker="o"),
         style.key("before it", marker="o", fillstyle="none"),

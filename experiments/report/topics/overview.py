@@ -161,8 +161,7 @@ def _draw_by_k(rows: pd.DataFrame) -> Figure:
         factors = (own["ratio_certified_median"] / own["ratio_best_known_median"]).groupby(own["k"]).max()
         column[-1].plot(100 * (factors.replace(np.inf, np.nan) - 1), "o-", color=style.GREY, markersize=3)
         column[-1].set(xlabel="clusters, k", ylim=(0, None))
-        column[-1].update_datalim([(k, 0) for k in factors.index])
-        style.log_axis(column[-1], "x")
+        style.log_axis(column[-1], "x", including=factors.index)
         if len(factors) <= _MOST_TICKS:
             column[-1].set_xticks(factors.index)
             column[-1].set_xticks([], minor=True)

@@ -173,17 +173,12 @@ def _draw(rows: pd.DataFrame) -> Figure:
     if any(len(places) for _, places, _ in cut):
         keys.append(style.key("the interval goes on", marker="4", markersize=8))
     cost.xaxis.set_major_locator(MaxNLocator(5))
-    time.update_datalim([(1, 0)])
-    style.log_axis(time, "x", most_ticks=5)
+    style.log_axis(time, "x", most_ticks=5, including=[1])
     labels = [
         f"{style.short(name, 50)} ({count})" for name, count in rows[["configuration", "instances"]].values
     ]
-    cost.set_yticks(rows["place"], labels)
-    cost.set(
-        xlabel="cost / baseline's cost",
-        ylabel="configuration\n(instances)",
-        ylim=(len(rows) - 0.4, -0.6),
-    )
+    style.name_rows(cost, labels, "configuration\n(instances)")
+    cost.set_xlabel("cost / baseline's cost")
     time.set_xlabel("time / baseline's time")
     interval = style.key("95% interval", linestyle="-", linewidth=0.9)
     baseline = style.key(f"baseline: {_named(rows)}")

@@ -139,8 +139,8 @@ def _draw_intervals(rows: pd.DataFrame) -> Figure:
         style.short(name, 50) + " (incomplete)" * (not whole)
         for name, whole in rows[["configuration", "complete"]].values
     ]
-    ax.set_yticks(places, labels)
-    ax.set(xlabel="cost / optimum", ylabel="configuration", ylim=(len(rows) - 0.4, -0.6))
+    style.name_rows(ax, labels, "configuration")
+    ax.set_xlabel("cost / optimum")
     style.legend(figure, [style.key(name, **look) for name, x, _, look in ends if len(x)])
     return figure
 

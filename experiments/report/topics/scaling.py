@@ -14,7 +14,7 @@ from ..analysis.runs import Results
 from ..analysis.statistics import COUNTS, ENDS, INTERVAL, spread
 from ..content import Output, Plot, ReportTable, Topic
 from ..render import curves, style
-from ..render.curves import Curves, Quantity, curve_legend, largest_panels, swept
+from ..render.curves import curve_legend, draw_curves, largest_panels, swept
 
 _MOST_STAGE_PANELS = 9
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -77,15 +77,15 @@ def _reach(rows: pd.DataFrame) -> ReportTable:
 def _draw_by_k(rows: pd.DataFrame) -> Figure:
     shown = largest_panels(rows)
     figure, axes = style.panels(2 * len(shown), 2, 2.7 if len(shown) == 1 else 2.0)
-    looks, by_k = curves.curve_looks(pd.concat(shown.values())), Curves("k", _AXES["k"], ())
+    looks = curves.curve_looks(pd.concat(shown.values()))
     for left, right, (problem, own) in zip(axes[::2], axes[1::2], shown.items(), strict=True):
-        by_k.panel(left, own, Quantity("seconds", ""), looks, 2)
+        draw_curves(left, own, "k", "seconds", looks)
         # The count is that of the H problem, so subroutines that share a representing set share a curve.
         plain = {label: {"color": style.INK, "marker": ""} for label in looks}
-        by_k.panel(right, own.assign(ok=own["runs"], plan=None), Quantity("vectors", ""), plain, 2)
+        draw_curves(right, own.assign(ok=own["runs"], plan=None), "k", "vectors", plain)
         for ax, label in ((left, "time of the H subroutine (s)"), (right, "multiplicity vectors")):
             ax.set(xlabel=_AXES["k"], ylabel=label)
-            style.title(ax, problem, 2)
+            style.title(ax, problem)
         right.set_ylim(bottom=max(1.0, right.get_ylim()[0]))
     curve_legend(figure, looks, rows)
     return figure
@@ -119,14 +119,13 @@ def _draw_stages(rows: pd.DataFrame, size: str) -> Figure:
     shown = largest_panels(
         rows.assign(problem=rows["problem"] + "\n" + rows["configuration"]), _MOST_STAGE_PANELS
     )
-    columns = min(3, len(shown))
-    figure, axes = style.panels(len(shown), columns, 2.7)
+    figure, axes = style.panels(len(shown), 3, 2.7)
     keys: dict[str, dict[str, Any]] = {}
     for ax, (name, own) in zip(axes, shown.items(), strict=True):
         stages, looks = _stage_curves(own, size)
-        Curves(size, _AXES[size], ()).panel(ax, stages, Quantity("seconds", ""), looks, columns)
-        ax.set(xlabel=_AXES[size], ylabel="time (s)" if axes.index(ax) % columns == 0 else None)
-        style.title(ax, name, columns)
+        draw_curves(ax, stages, size, "seconds", looks)
+        ax.set(xlabel=_AXES[size], ylabel="time (s)" if axes.index(ax) % 3 == 0 else None)
+        style.title(ax, name)
         keys |= looks
     limits = [limit for ax in axes for limit in ax.get_ylim()]
     for ax in axes:
