@@ -18,6 +18,7 @@ from .running.sweeps.hydra_internals import CONFIG_PATH, HYDRA_VERSION, get_args
 from .running.sweeps.overrides import checked_overrides
 
 _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
+_QUESTIONS = ("help", "hydra_help", "cfg", "resolve", "info", "shell_completion")
 
 
 @tolerant_streams()
@@ -25,8 +26,9 @@ def main() -> None:
     """Exits with 0 only if every run was tried and none failed."""
     parser = _parser()
     arguments = parser.parse_intermixed_args()
+    only_asks = any(getattr(arguments, flag) for flag in _QUESTIONS)
     try:
-        code = _answer(arguments) if _only_asks(arguments) else _run(parser, arguments)
+        code = _answer(arguments) if only_asks else _run(parser, arguments)
     except (HydraException, OmegaConfBaseException, ValueError, OSError) as error:
         if os.environ.get("HYDRA_FULL_ERROR") == "1":
             raise
@@ -64,11 +66,6 @@ def _answer(arguments: Namespace) -> int:
     sys.argv[1:] = [checked.get(word, word) for word in sys.argv[1:]]
     _answer_with_hydra()
     return 0
-
-
-def _only_asks(arguments: Namespace) -> bool:
-    flags = ("help", "hydra_help", "cfg", "resolve", "info", "shell_completion")
-    return any(getattr(arguments, flag) for flag in flags)
 
 
 @hydra.main(CONFIG_PATH, "config", version_base=HYDRA_VERSION)
