@@ -48,15 +48,12 @@ def provenance(runs: pd.DataFrame) -> Iterator[ReportTable]:
 
 
 def _instances(runs: pd.DataFrame) -> ReportTable:
-    ends = {"size_min": "first", "size_max": "first", "optimum": "max", "lower_bound": "max"}
+    ends = {"ok": "size", "size_min": "first", "size_max": "first", "optimum": "max", "lower_bound": "max"}
     ends |= {"best_known": "min", "best_bound": "max"}
-    rows = runs.groupby("problem").agg(
-        runs=("ok", "size"), **{name: (name, end) for name, end in ends.items()}
-    )
+    groups = runs.groupby("problem")
+    rows = groups.agg(ends).rename(columns={"ok": "runs"})
     rows["certified_gap_%"] = (100 * (certified_factor(runs) - 1)).round(7)
-    rows["columns"] = (
-        runs["columns"].map(lambda names: ", ".join(names), "ignore").groupby(runs["problem"]).first()
-    )
+    rows["columns"] = groups["columns"].first().map(", ".join, "ignore")
     caption = (
         "Each instance, with the least feasible cost known and the best proved bound. The optimum lies "
         "between them. All of an instance's runs share both."

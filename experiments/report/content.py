@@ -8,6 +8,9 @@ from matplotlib.figure import Figure
 
 from .analysis.runs import Results
 
+SPREADS = "(?:ratio_best_known|seconds)_m(?:in|ax)"
+"""The columns that most tables over seeds hide."""
+
 
 @dataclass(frozen=True, eq=False)
 class ReportTable:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...records.schema import SUBROUTINES
 
-_LIMITS = ("slack", "size_max", "size_min")
+LIMITS = ("slack", "size_max", "size_min")
 _RUN_SETTINGS = ("time_limit", "threads", "budget")
 _SHOWN_IF_SET = ("budget",)
 _UNSAID = {"method.recenter": "true", "method.certify": "false"}
@@ -52,6 +52,16 @@ def text(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def machines_of(runs: pd.DataFrame, configurations: pd.Series, separator: str) -> pd.Series:
+    """For each run, the letters of all the machines that its configuration ran on."""
+    groups = runs["machine"].groupby(configurations)
+    return groups.transform(lambda own: separator.join(sorted(set(own) - {""})))
+
+
 def _with_folder(configurations: list[str], runs: pd.DataFrame) -> list[str]:
     """Names the folder where a configuration's code or machine differs between folders. Else they pool."""
     if runs["source"].nunique() < 2:
@@ -78,13 +88,9 @@ def _with_version(names: list[str], versions: pd.Series) -> list[str]:
 def _with_machines(configurations: list[str], runs: pd.DataFrame) -> list[str]:
     if len(set(runs["machine"]) - {""}) < 2:
         return configurations
-    letters = (
-        runs["machine"]
-        .groupby(pd.Series(configurations, runs.index))
-        .agg(lambda own: ", ".join(sorted(set(own) - {""})))
-    )
-    marks = {name: f" (machine{'s' * (',' in own)} {own})" * bool(own) for name, own in letters.items()}
-    return [name + marks[name] for name in configurations]
+    letters = machines_of(runs, pd.Series(configurations, runs.index), ", ")
+    marks = [f" (machine{'s' * (',' in own)} {own})" * bool(own) for own in letters]
+    return [name + mark for name, mark in zip(configurations, marks, strict=True)]
 
 
 def _codes(configurations: list[str], runs: pd.DataFrame) -> pd.DataFrame:
@@ -107,7 +113,7 @@ def _unequal_limits(problems: list[str], runs: pd.DataFrame) -> pd.DataFrame:
 def _problems(runs: pd.DataFrame, apart_from: Collection[str]) -> list[str]:
     shape = [name for name in ("n", "d", "k") if name not in apart_from]
     # The limits move with a swept size, and so do a generator's points.
-    further = ["capacity"] if len(shape) < 3 else [*_LIMITS, "data"]
+    further = ["capacity"] if len(shape) < 3 else [*LIMITS, "data"]
     if "slack" in apart_from:
         further = ["size_min", "data"]
     names = _named(runs, "instance", apart_from)

@@ -66,29 +66,22 @@ def _paired(runs: pd.DataFrame, baseline: pd.DataFrame) -> pd.DataFrame:
     apart = runs["machine"] != baseline["machine"]
     with np.errstate(divide="ignore", invalid="ignore"):
         log_cost, log_time = (np.log(runs[name]) - np.log(baseline[name]) for name in ("cost", "seconds"))
+    other_threads = (runs["provenance.threads"] - baseline["provenance.threads"]).abs() > 0
     columns = {
         "problem": runs["problem"],
         "ok": ok,
         "log_cost": log_cost.mask(runs["cost"] == baseline["cost"], 0.0),
         "log_time": log_time.where(ok & ~apart & np.isfinite(log_time)),
-        "unfinished": ~runs["ok"],
-        "baseline_unfinished": ~baseline["ok"],
-        "other_machine": ok & apart,
-        "other_threads": ok
-        & ~apart
-        & (runs["provenance.threads"] - baseline["provenance.threads"]).abs().gt(0),
+        "note: unfinished": ~runs["ok"],
+        "note: unfinished by the baseline": ~baseline["ok"],
+        "note: on different machines": ok & apart,
+        "note: with different numbers of threads": ok & ~apart & other_threads,
     }
     return pd.DataFrame(columns)
 
 
 def _times_and_note(pairs: pd.DataFrame) -> dict[str, Any]:
-    notes = {
-        "unfinished": "unfinished",
-        "baseline_unfinished": "unfinished by the baseline",
-        "other_machine": "on different machines",
-        "other_threads": "with different numbers of threads",
-    }
-    counts = {note: int(pairs[name].to_numpy().sum()) for name, note in notes.items()}
+    counts = pairs.filter(like="note: ").rename(columns=lambda name: name.removeprefix("note: ")).sum()
     return {
         "time_ratio": float(np.exp(pairs["log_time"].groupby("instance_id").mean().mean())),
         "note": "; ".join(f"{count} of {len(pairs)} {note}" for note, count in counts.items() if count),

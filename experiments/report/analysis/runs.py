@@ -17,7 +17,7 @@ from ...records.files import COMPACT_SUFFIX
 from ...records.frame import table_of
 from ...records.schema import Record
 from .choices import Choices, chosen_runs
-from .labels import labelled
+from .labels import LIMITS, labelled
 from .machines import machine_letters
 from .versions import find_versions
 
@@ -157,5 +157,4 @@ def short_names(folders: Sequence[Path]) -> list[str]:
 
 def _capacity(instance: dict[str, Any]) -> str:
     """The limits as they were asked for, which stay the same while n or k is swept."""
-    limits = ("slack", "size_max", "size_min")
-    return " ".join(f"{name}={instance[name]}" for name in limits if instance.get(name))
+    return " ".join(f"{name}={instance[name]}" for name in LIMITS if instance.get(name))

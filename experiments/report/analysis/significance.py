@@ -26,14 +26,14 @@ class Difference:
     """
 
     units: int
-    cost_ratio: float = math.nan
-    cost_ratio_low: float = math.nan
-    cost_ratio_high: float = math.nan
-    wins: int = 0
-    ties: int = 0
-    losses: int = 0
-    p_value: float = math.nan
-    leaning: int = 0
+    cost_ratio: float
+    cost_ratio_low: float
+    cost_ratio_high: float
+    wins: int
+    ties: int
+    losses: int
+    p_value: float
+    leaning: int
 
 
 def difference(log_ratios: FloatArray) -> Difference:

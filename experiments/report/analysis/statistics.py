@@ -47,10 +47,15 @@ def geometric_mean(values: pd.Series) -> float:
         return float(np.exp(np.log(values.astype(float)).mean()))
 
 
-def with_shared_kind(runs: pd.DataFrame) -> pd.DataFrame:
-    """Gives a run without a ratio the kind of its instance's other runs, so that it is counted with them."""
-    own, shared = runs["reference_kind"], runs.groupby("problem")["reference_kind"].transform("first")
-    return runs.assign(reference_kind=own.where(own.notna(), shared))
+def solvable(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs on instances that have a ratio. A method that ignores the capacity solves another problem."""
+    runs = runs[~runs["ignores_capacity"]]
+    return runs[runs["problem"].isin(runs["problem"][runs["ratio_best_known"].notna()])]
+
+
+def median_factor(rows: pd.DataFrame) -> pd.Series:
+    """For rows of :func:`spread`, the upper end of the median ratio over its lower end."""
+    return rows["ratio_certified_median"] / rows["ratio_best_known_median"]
 
 
 def certified_factor(runs: pd.DataFrame) -> pd.Series:

@@ -8,14 +8,12 @@ from hckm import Factor, Guarantee
 
 from .labels import labelled
 
-SEARCHED = "worst_"
-"""How the name of an instance starts that was made to be a worst case."""
-
 
 def unrefined(runs: pd.DataFrame) -> pd.DataFrame:
     """The three ratios become those before refinement, and runs that differ only in that count once.
 
-    Adds ``recentred``, and ``partition_ratio`` to the best known cost.
+    Adds ``recentred``, ``partition_ratio`` to the best known cost, and ``worst_case``: whether the instance
+    was made to be one.
     """
     runs = runs[runs["km"].notna() & (runs["costs.h"].notna() | ~runs["ok"])]
     runs = labelled(runs.assign(refine=""), [name for name in runs.columns if name.startswith("refine.")])
@@ -29,6 +27,7 @@ def unrefined(runs: pd.DataFrame) -> pd.DataFrame:
         ratio_certified=(cost / _positive(runs["best_bound"])).fillna(math.inf).where(lower_end.notna()),
         partition_ratio=runs["costs.partition"] / _positive(runs["best_known"]),
         recentred=runs.get("method.recenter", pd.Series(True, runs.index)).map(bool),
+        worst_case=runs["instance"].str.startswith("worst_"),
     )
 
 

@@ -10,8 +10,7 @@ import pandas as pd
 from ...records.code_version import plugin_targets
 from ...records.ratios import instance_id
 from ...records.schema import SUBROUTINES, Record, digest
-
-_LIMITS = ("slack", "size_min", "size_max")
+from .labels import LIMITS
 
 
 class _Subject(NamedTuple):
@@ -79,7 +78,7 @@ def _origins(records: Sequence[Record]) -> list[str]:
     for record in records:
         instance = _config(record, "instance")
         # A file's points are the same at any k, while a generator's depend on it.
-        ignored = (*_LIMITS, "k") if "path" in instance else _LIMITS
+        ignored = (*LIMITS, "k") if "path" in instance else LIMITS
         stated = {
             name: value for name, value in instance.items() if name not in ignored and value is not None
         }

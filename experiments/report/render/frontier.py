@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ..analysis.statistics import median_factor
 from . import overlap, style
 from .curves import largest_panels
 
@@ -92,7 +93,7 @@ def draw_across(rows: pd.DataFrame) -> Figure:
     figure, axes = style.panels(len(shown), columns, 3.0 if len(shown) < 4 else 2.4, sharex=True, sharey=True)
     looks = _Looks(rows, filled=apart)
     # Only the configurations that have every instance share the factor between the two ends.
-    factor = _factor(rows[rows["instances"] == rows["instances"].max()])
+    factor = float(median_factor(rows[rows["instances"] == rows["instances"].max()]).max())
     for place, (ax, (name, own)) in enumerate(zip(axes, shown.items(), strict=True), 1):
         _panel(ax, name.replace(" (machine", "\n(machine"), own, rows, looks)
         style.both_ends(ax, factor, (place - 1) % columns == 0, place % columns == 0 or place == len(axes))
@@ -108,13 +109,9 @@ def draw_each(rows: pd.DataFrame) -> Figure:
     looks = _Looks(rows)
     for ax, (problem, own) in zip(axes, shown.items(), strict=True):
         _panel(ax, problem, own, own, looks)
-        style.both_ends(ax, _factor(own))
+        style.both_ends(ax, float(median_factor(own).max()))
     style.legend(figure, looks.keys(rows))
     return figure
-
-
-def _factor(rows: pd.DataFrame) -> float:
-    return float((rows["ratio_certified_median"] / rows["ratio_median"]).max())
 
 
 def _panel(ax: Axes, title: str, rows: pd.DataFrame, scope: pd.DataFrame, looks: _Looks) -> None:

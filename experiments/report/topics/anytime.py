@@ -10,9 +10,17 @@ from matplotlib.figure import Figure
 
 from hckm.typing import FloatArray
 
+from ..analysis.labels import counted
 from ..analysis.runs import Results
 from ..analysis.significance import TIE
-from ..analysis.statistics import ENDS, MOST_CURVES, certified_factor, common_instances
+from ..analysis.statistics import (
+    ENDS,
+    MOST_CURVES,
+    certified_factor,
+    common_instances,
+    median_factor,
+    solvable,
+)
 from ..content import Output, Plot, Topic
 from ..render import overlap, style
 from ..render.curves import curve_looks, curves_note, draw_shares, drawn_configurations
@@ -25,8 +33,7 @@ _MEASURES = {"ratio_best_known": "of the best known cost", "ratio_certified": "o
 
 
 def _answer(results: Results) -> Iterator[Output]:
-    runs = results.runs[~results.runs["ignores_capacity"] & (results.runs["status"] != "skipped")]
-    runs = runs[runs["problem"].isin(runs["problem"][runs["ratio_best_known"].notna()])]
+    runs = solvable(results.runs[results.runs["status"] != "skipped"])
     if runs.empty:
         return
     # Where a figure cannot hold every configuration, those with a budget have the most to show.
@@ -59,14 +66,10 @@ def _improvements(run: Any) -> tuple[FloatArray, FloatArray]:
 
 
 def _anytime(runs: pd.DataFrame, common: pd.DataFrame, names: list[str]) -> Plot:
-    curves: Any = runs.groupby(["problem", *_CURVE], dropna=False)
-    rows = pd.concat(
-        _over_time(own).assign(**dict(zip(["problem", *_CURVE], key, strict=True))) for key, own in curves
-    )
-    rows = rows.set_index(["problem", *_CURVE]).reset_index()
-    rows["ratio_certified_median"] = rows["ratio_best_known_median"] * rows["problem"].map(
-        certified_factor(runs)
-    )
+    curves = runs.groupby(["problem", *_CURVE], dropna=False)[_NEEDED]
+    rows = curves.apply(_over_time).droplevel(-1).reset_index()
+    factors = rows["problem"].map(certified_factor(runs))
+    rows["ratio_certified_median"] = rows["ratio_best_known_median"] * factors
     # The instances that take longest have the most to show.
     drawn = runs[runs["configuration"].isin(names)]
     drawn = drawn.assign(common=drawn["problem"].isin(common["problem"]))
@@ -84,7 +87,7 @@ def _anytime(runs: pd.DataFrame, common: pd.DataFrame, names: list[str]) -> Plot
 
 def _over_time(runs: pd.DataFrame) -> pd.DataFrame:
     """The steps of the median, least and greatest ratio. A run that has no answer yet has an infinite one."""
-    steps = [_improvements(run) for run in runs[_NEEDED].itertuples()]
+    steps = [_improvements(run) for run in runs.itertuples()]
     times = np.unique(np.concatenate([seconds for seconds, _ in steps]))
     ratios = np.array(
         [np.r_[np.inf, own][np.searchsorted(seconds, times, "right")] for seconds, own in steps]
@@ -114,7 +117,7 @@ def _draw_anytime(rows: pd.DataFrame, names: Sequence[str], problems: Sequence[s
             )
         style.log_axis(ax, "x", most_ticks=5)
         style.ratio_axis(ax, "y", [*own["ratio_best_known_median"], *own["ratio_best_known_max"]])
-        style.both_ends(ax, (own["ratio_certified_median"] / own["ratio_best_known_median"]).median())
+        style.both_ends(ax, median_factor(own).median())
         style.title(ax, problem)
         ax.set_xlabel("time (s)")
     style.legend(figure, [style.key(name, **look) for name, look in looks.items()])
@@ -158,9 +161,7 @@ def _draw_targets(rows: pd.DataFrame, names: Sequence[str]) -> Figure:
         style.title(ax, f"within {100 * (first['target'] - 1):.6g}%\n{_MEASURES[first['measure']]}")
         ax.set_xlabel("time (s)")
     for ax in axes[::columns]:
-        ax.set_ylabel(
-            f"share of {rows['instances'].iloc[0]} instance{'s' * int(rows['instances'].iloc[0] != 1)}"
-        )
+        ax.set_ylabel(f"share of {counted(rows['instances'].iloc[0], 'instance')}")
     style.legend(figure, [style.key(name, **look) for name, look in looks.items()])
     return figure
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from ..analysis.runs import Results
 from ..analysis.statistics import INTERVAL
-from ..content import Output, Plot, ReportTable, Topic
+from ..content import SPREADS, Output, Plot, ReportTable, Topic
 from ..render.curves import curve_rows, curves_caption, draw_sweep, swept
 
 
@@ -30,14 +30,7 @@ def _answer(results: Results) -> Iterator[Output]:
     )
     yield Plot("capacity", curves_caption(caption, rows, "slack"), rows, draw)
     table = rows.drop(columns=["subroutine", "h", "cost_min", "cost_max"])
-    yield ReportTable(
-        "capacity",
-        caption,
-        table,
-        "(?:ratio_best_known|seconds)_m(?:in|ax)",
-        "relative_cost_m(?:in|ax)",
-        keys=("slack",),
-    )
+    yield ReportTable("capacity", caption, table, SPREADS, "relative_cost_m(?:in|ax)", keys=("slack",))
 
 
 TOPIC = Topic(

@@ -17,7 +17,7 @@ from ..analysis.statistics import (
     geometric_mean,
     spread,
 )
-from ..content import Output, Plot, ReportTable, Topic
+from ..content import SPREADS, Output, Plot, ReportTable, Topic
 from ..render import style
 from ..render.curves import curve_looks, curves_note, draw_shares, drawn_configurations
 from .paired import against_default
@@ -128,13 +128,7 @@ def _published(runs: pd.DataFrame) -> Iterator[Output]:
         "Every method over the seeds. The ratio to the optimum "
         f"lies between that to the best known cost and the certified one. {_PUBLISHED}"
     )
-    yield ReportTable(
-        "published_by_method",
-        caption,
-        each[columns],
-        hidden="ratio_best_known_m(?:in|ax)|seconds_m(?:in|ax)",
-        renamed=_RENAMED,
-    )
+    yield ReportTable("published_by_method", caption, each[columns], SPREADS, renamed=_RENAMED)
 
 
 def _best_configuration(ours: pd.DataFrame) -> ReportTable:
@@ -175,12 +169,7 @@ def _summary(runs: pd.DataFrame, each: pd.DataFrame) -> ReportTable:
         totals, on="configuration"
     )
     return ReportTable(
-        "published_summary",
-        caption,
-        rows,
-        "ratio_best_known_m(?:in|ax)",
-        "published_ratio_m(?:in|ax)",
-        renamed=_RENAMED,
+        "published_summary", caption, rows, SPREADS, "published_ratio_m(?:in|ax)", renamed=_RENAMED
     )
 
 

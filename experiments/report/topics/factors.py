@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..analysis.runs import Results
-from ..analysis.statistics import ENDS, INTERVAL, KIND_NAMES
+from ..analysis.statistics import ENDS, INTERVAL, KIND_NAMES, median_factor
 from ..analysis.unrefined import unrefined
 from ..content import Output, Plot, ReportTable, Topic
 from ..render import overlap, style
@@ -66,11 +66,8 @@ def _draw_factors(rows: pd.DataFrame) -> Figure:
     rows = rows.assign(open=~np.isclose(rows["ratio_best_known"], rows["ratio_certified"], rtol=1e-9))
     groups = rows.groupby(["open", "factor"])
     figure, axes = style.panels(len(groups), 2, 2.5)
-    names = list(rows.sort_values(["factor", "subroutine"])["subroutine"].unique())
-    shapes = style.markers((name, name) for name in names)
-    looks: dict[str, dict[str, Any]] = {
-        name: {"color": style.colour(name), "marker": shapes[name]} for name in names
-    }
+    shapes = style.markers((name, name) for name in rows.sort_values(["factor", "subroutine"])["subroutine"])
+    looks: dict[str, Any] = {name: {"color": style.colour(name), "marker": shapes[name]} for name in shapes}
     for ax, (_, own) in zip(axes, groups, strict=True):
         _factor_panel(ax, own, looks)
     keys = [style.key(name, **look) for name, look in looks.items()]
@@ -120,9 +117,7 @@ def _by_setting(runs: pd.DataFrame, name: str, label: str) -> Iterator[Output]:
     table = rows.drop(columns=["subroutine", "h", "m_min", "m_max"])
     hidden = "reference_kind|ratio_m[a-z]+|seconds_m(?:in|ax)"
     yield ReportTable(name, caption, table, hidden, keys=(name,))
-    factors = (
-        (rows["ratio_certified_median"] / rows["ratio_median"]).groupby(rows["problem"]).transform("max")
-    )
+    factors = median_factor(rows).groupby(rows["problem"]).transform("max")
     titles = [
         f"{problem}\nratio to the {KIND_NAMES[kind]}"
         + f";\nat most × {factor:.4g} to the optimum" * (kind != "optimum" and factor < np.inf)

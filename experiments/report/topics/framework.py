@@ -1,6 +1,7 @@
 """Where do runs lie in the paper's framework?"""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from hckm.typing import FloatArray
 
 from ..analysis.runs import Results
 from ..analysis.statistics import INTERVAL
-from ..analysis.unrefined import SEARCHED, bounds, unrefined
+from ..analysis.unrefined import bounds, unrefined
 from ..content import Output, Plot, Topic
 from ..render import overlap, style
 
@@ -31,15 +32,10 @@ _BOUNDS = {
 
 def _answer(results: Results) -> Iterator[Output]:
     runs = unrefined(results.finished)
-    ends = {
-        f"audit.lambda{number}_{end}": f"lambda{number}_{end}" for number in "12" for end in ("low", "high")
-    }
-    rows = runs[["problem", "configuration", "seed", *ends, *INTERVAL, "partition_ratio"]].rename(
-        columns=ends
-    )
-    rows = rows.join(bounds(runs)).assign(
-        recentred=runs["recentred"], worst_case=runs["instance"].str.startswith(SEARCHED)
-    )
+    ends = [f"audit.lambda{number}_{end}" for number in "12" for end in ("low", "high")]
+    rows = runs[["problem", "configuration", "seed", *ends, *INTERVAL, "partition_ratio"]]
+    rows = rows.rename(columns=lambda name: name.removeprefix("audit."))
+    rows = rows.join(bounds(runs)).join(runs[["recentred", "worst_case"]])
     rows = rows.dropna(subset=["lambda1_low", "lambda2_low", "ratio_best_known"])
     if rows.empty:
         return
@@ -51,9 +47,8 @@ def _answer(results: Results) -> Iterator[Output]:
         "which is certified. The CSV has both ends of each, and the bounds at the factors' upper ends. "
         f"{overlap.MOVED}"
     )
-    caption += f" A λ₁ below {_LEAST_FACTOR:g} is drawn there." * bool(
-        rows["lambda1_low"].min() < _LEAST_FACTOR
-    )
+    if rows["lambda1_low"].min() < _LEAST_FACTOR:
+        caption += f" A λ₁ below {_LEAST_FACTOR:g} is drawn there."
     yield Plot("framework", caption, rows.reset_index(drop=True), _draw, timed=False)
 
 
@@ -74,13 +69,13 @@ def _draw(rows: pd.DataFrame) -> Figure:
     for ax, name in ((sharper, "sharper"), (paper, "paper")):
         _contours(ax, name, first, second)
     section = below.subplots()
-    keys = _section(section, rows, first)
+    _section(section, rows, first)
     for ax in (measured, sharper, paper, section):
         ax.update_datalim([(first[0], 1), (first[-1], 1)])
         style.log_axis(ax, "x", most_ticks=5)
         ax.set(xlabel="λ₁", xlim=first[[0, -1]])
     measured.set(ylabel="λ₂", ylim=second[[0, -1]])
-    section.legend(handles=keys, loc="center left", bbox_to_anchor=(1, 0.5))
+    section.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
 
 
@@ -107,7 +102,7 @@ def _contours(ax: Axes, name: str, first: FloatArray, second: FloatArray) -> Non
     ax.set_title(f"{label}:\n{formula}")
 
 
-def _section(ax: Axes, rows: pd.DataFrame, first: FloatArray) -> list[Any]:
+def _section(ax: Axes, rows: pd.DataFrame, first: FloatArray) -> None:
     x = np.geomspace(first[0], first[-1], 60)
     for name, (label, _, dashes) in _BOUNDS.items():
         ax.plot(x, _bound(name, x), dashes, color=style.INK, label=label)
@@ -117,29 +112,24 @@ def _section(ax: Axes, rows: pd.DataFrame, first: FloatArray) -> list[Any]:
     if not (usual := rows[~rows["worst_case"]]).empty:
         cells = usual.groupby(np.digitize(usual["x"], first) - 1)
         ends = cells["ratio_best_known"].agg(["min", "median", "max"]).reindex(range(_CELLS[0]))
-        look: dict[str, Any] = {"color": _MEASURED, "baseline": None}
-        ax.stairs(ends["median"], first, label="runs, median", linewidth=1.4, **look)
-        span: dict[str, Any] = look | {
+        stairs = partial(ax.stairs, edges=first, color=_MEASURED, baseline=None)
+        stairs(ends["median"], label="runs, median", linewidth=1.4)
+        band: dict[str, Any] = {
             "baseline": ends["min"].to_numpy(),
             "fill": True,
             "alpha": 0.2,
             "linewidth": 0,
         }
-        ax.stairs(ends["max"], first, label="runs, least to greatest", **span)
+        stairs(ends["max"], label="runs, least to greatest", **band)
         certified = cells["ratio_certified"].max().replace(np.inf, np.nan).reindex(ends.index)
         if (certified > ends["max"] * (1 + 1e-6)).any():
-            ax.stairs(
-                certified, first, label="runs, greatest certified", linestyle=":", linewidth=1.1, **look
-            )
+            stairs(certified, label="runs, greatest certified", linestyle=":", linewidth=1.1)
     if not (worst := rows[rows["worst_case"]]).empty:
-        look = {"color": _WORST, "gid": overlap.APART}
-        ax.plot(worst["x"], worst["ratio_best_known"], "D", label="worst cases", **look)
-        ax.plot(
-            worst["x"], worst["partition_ratio"], "D", label="before their centre update", mfc="none", **look
-        )
+        marks = partial(ax.plot, worst["x"], color=_WORST, gid=overlap.APART)
+        marks(worst["ratio_best_known"], "D", label="worst cases")
+        marks(worst["partition_ratio"], "D", label="before their centre update", mfc="none")
     style.log_axis(ax, "y")
     ax.set_ylabel("ratio / λ₂")
-    return list(ax.get_legend_handles_labels()[0])
 
 
 TOPIC = Topic(

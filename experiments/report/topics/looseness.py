@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ..analysis.runs import WORST_CASES, Results
 from ..analysis.statistics import spread
-from ..analysis.unrefined import SEARCHED, bounds, unrefined
+from ..analysis.unrefined import bounds, unrefined
 from ..content import Output, Plot, ReportTable, Topic
 from ..render import style
 
@@ -32,11 +32,10 @@ _QUANTILES = {"min": 0, "q25": 0.25, "median": 0.5, "q75": 0.75, "max": 1}
 
 def _answer(results: Results) -> Iterator[Output]:
     runs = unrefined(results.runs)
-    runs = runs.assign(searched=runs["instance"].str.startswith(SEARCHED))
-    exact = runs[~runs["searched"] & (runs["best_kind"] == "optimum") & (runs["best_known"] > 0)]
+    exact = runs[~runs["worst_case"] & (runs["best_kind"] == "optimum") & (runs["best_known"] > 0)]
     # Threads never change a cost, and nothing here is timed.
     exact = exact.assign(configuration=exact["configuration"].str.replace(r" threads=\d+", "", regex=True))
-    worst = _worst_cases(runs[runs["searched"] & runs["ok"]], results)
+    worst = _worst_cases(runs[runs["worst_case"] & runs["ok"]], results)
     ratios = spread(
         exact, ["configuration", "km"], ratio="ratio_best_known", partition_ratio="partition_ratio"
     )
@@ -78,12 +77,8 @@ def _worst_cases(runs: pd.DataFrame, results: Results) -> pd.DataFrame:
         return (results.side_file(Path(WORST_CASES, name)) or results.side_file(name) or {}).get(field)
 
     columns = {name: name for name in ("instance", "configuration", "km", "n", "d", "k", "size_max")}
-    columns |= {
-        "best_kind": "reference_kind",
-        "ratio_best_known": "ratio",
-        "partition_ratio": "partition_ratio",
-    }
-    columns |= {"ratio_certified": "ratio_certified"}
+    columns |= {"best_kind": "reference_kind", "ratio_best_known": "ratio"}
+    columns |= {name: name for name in ("partition_ratio", "ratio_certified")}
     for number, name in ((1, "λ₁"), (2, "λ₂")):
         columns |= {f"audit.lambda{number}{end}": name + end for end in ("_low", "_high")}
         columns |= {f"audit.lambda{number}.measured": name}

@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..analysis.labels import labelled, text
+from ..analysis.labels import counted, labelled, text
 from ..analysis.plans import changes, plan_columns, whole_plan
-from ..analysis.statistics import INTERVAL, across_instances, spread
+from ..analysis.statistics import INTERVAL, across_instances, median_factor, spread
 from ..content import Output, Plot, ReportTable
 from ..render import overlap, style
 from ..render.curves import draw_line, largest_panels, panels_note, plan_keys, plan_note
@@ -78,15 +78,13 @@ def _grouped(runs: pd.DataFrame) -> pd.DataFrame:
     pair = runs["km_label"] + " / " + runs["h_label"] + runs["method_label"].str.removeprefix("algorithm1")
     entry = pair.where(is_pair & ~budgeted, runs["configuration"])
     budget = runs["budget"].map(lambda seconds: f"restarts for {text(seconds)} s each")
+    group = budget.where(budgeted, refinement.replace(_REFINEMENTS))
+    rank = refinement.map(ranks).fillna(len(ranks)).mask(budgeted, len(ranks) + runs["budget"])
+    order = rank.groupby(group).min().sort_values(kind="stable").index
     return runs.assign(
-        group=budget.where(budgeted, refinement.replace(_REFINEMENTS)),
+        group=pd.Categorical(group, order, ordered=True),
         entry=entry.str.replace(r" budget=\S+", "", regex=True),
-    ).pipe(_ranked, refinement.map(ranks).fillna(len(ranks)).mask(budgeted, len(ranks) + runs["budget"]))
-
-
-def _ranked(runs: pd.DataFrame, ranks: pd.Series) -> pd.DataFrame:
-    order = ranks.groupby(runs["group"]).min().sort_values(kind="stable").index
-    return runs.assign(group=pd.Categorical(runs["group"], order, ordered=True))
+    )
 
 
 def _in_order(rows: pd.DataFrame, further: list[str]) -> pd.DataFrame:
@@ -99,12 +97,11 @@ def _drawn(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _draw_bars(rows: pd.DataFrame) -> Figure:
-    rows = _drawn(rows)
+    rows = _drawn(rows.assign(colour=rows["h"].astype(object).fillna(rows["method"])))
     groups = rows.groupby("group", sort=False)
     most = int(groups.size().max())
     figure, axes = style.panels(len(groups), 2, 0.8 + 0.17 * most, sharex=True)
-    rows = rows.assign(colour=rows["h"].astype(object).fillna(rows["method"]))
-    for ax, (group, own) in zip(axes, rows.groupby("group", sort=False), strict=True):
+    for ax, (group, own) in zip(axes, groups, strict=True):
         own = own.sort_values("excess_%", kind="stable")
         bars = ax.barh(np.arange(len(own)), own["excess_%"], 0.72, color=own["colour"].map(style.colour))
         notes = zip(own["excess_%"], own["seconds_median"], strict=True)
@@ -119,15 +116,9 @@ def _draw_bars(rows: pd.DataFrame) -> Figure:
         ax.set_xlabel("cost above the best known (%)")
     for ax in axes[::2]:
         ax.set_ylabel("KM / H")
-    keys = [
-        style.key(
-            _SAID.get(name, name) if pd.isna(h) else f"H {name}",
-            color=style.colour(name),
-            linestyle="-",
-            lw=5,
-        )
-        for name, h in rows.drop_duplicates("colour").sort_values("h")[["colour", "h"]].values
-    ]
+    colours = rows.drop_duplicates("colour").sort_values("h")[["colour", "h"]].values
+    labels = {name: _SAID.get(name, name) if pd.isna(h) else f"H {name}" for name, h in colours}
+    keys = [style.key(label, color=style.colour(name), linestyle="-", lw=5) for name, label in labels.items()]
     style.legend(figure, keys)
     figure.supxlabel(_footnote(rows.iloc[0]), fontsize=7, color=style.GREY)
     return figure
@@ -141,9 +132,8 @@ def _footnote(row: pd.Series) -> str:
     sizes = " to ".join(dict.fromkeys(text(row[end]) for end in ("least_k", "greatest_k")))
     gap = 100 * (row["ratio_certified_median"] / row["ratio_best_known_median"] - 1)
     proved = "optimal" if gap < 1e-7 else f"proved within {gap:.3g}% of the optimum, in the mean"
-    count = f"{row['instances']} instance{'s' * int(row['instances'] != 1)}"
     bound = f" The best known costs are {proved}." if np.isfinite(gap) else ""
-    return f"Means over {count}, with k = {sizes}.{bound}"
+    return f"Means over {counted(row['instances'], 'instance')}, with k = {sizes}.{bound}"
 
 
 def _draw_by_k(rows: pd.DataFrame) -> Figure:
@@ -158,7 +148,7 @@ def _draw_by_k(rows: pd.DataFrame) -> Figure:
             keys |= _curves(ax, own[own["group"] == group])
             style.ratio_axis(ax, "y", rows["ratio_best_known_median"])
             ax.set_title(style.short(group, 36), loc="left", fontsize=7)
-        factors = (own["ratio_certified_median"] / own["ratio_best_known_median"]).groupby(own["k"]).max()
+        factors = median_factor(own).groupby(own["k"]).max()
         column[-1].plot(100 * (factors.replace(np.inf, np.nan) - 1), "o-", color=style.GREY, markersize=3)
         column[-1].set(xlabel="clusters, k", ylim=(0, None))
         style.log_axis(column[-1], "x", including=factors.index)

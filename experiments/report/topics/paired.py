@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis.choices import baselines
+from ..analysis.labels import counted
 from ..analysis.pairing import Pairing
 from ..analysis.runs import Results
 from ..analysis.significance import LEVEL, fewest_units
@@ -26,7 +27,6 @@ _SIMPLER: dict[str, tuple[str, dict[str, str], str]] = {
     "h": ("H subroutine", {"enumerate": "swap", "milp": "swap"}, "greedy"),
     "refine": ("refinement", {"auto": "lloyd", "search": "auto"}, "none"),
 }
-_INTERVAL = ("cost_ratio_low", "cost_ratio_high")
 _VERDICTS: dict[str, dict[str, Any]] = {
     "lower cost": {"marker": "<", "color": style.colour("kmeanspp")},
     "higher cost": {"marker": ">", "color": style.colour("hsu")},
@@ -124,7 +124,7 @@ def _in_order(numbers: str) -> tuple[int, ...]:
 def _method(rows: pd.DataFrame, runs: pd.DataFrame) -> str:
     instances, points = runs["instance_id"].nunique(), runs["data"][runs["instance_id"].notna()].nunique()
     related = (
-        f" The {instances} instances rest on {points} set{'s' * (points != 1)} of points, so they say less "
+        f" The {instances} instances rest on {counted(points, 'set')} of points, so they say less "
         "about other data than their number suggests."
     )
     return (
@@ -138,9 +138,8 @@ def _method(rows: pd.DataFrame, runs: pd.DataFrame) -> str:
 def _power(rows: pd.DataFrame, unit: str) -> str:
     tests = max(1, int(rows["p_corrected"].count()))
     return (
-        f"The verdict is at the {LEVEL:.0%} level, after Holm's correction for {tests} "
-        f"test{'s' * (tests != 1)}: fewer than {fewest_units(tests)} {unit} are too few to conclude "
-        "anything."
+        f"The verdict is at the {LEVEL:.0%} level, after Holm's correction for {counted(tests, 'test')}: "
+        f"fewer than {fewest_units(tests)} {unit} are too few to conclude anything."
     )
 
 
@@ -164,13 +163,14 @@ def _draw(rows: pd.DataFrame) -> Figure:
     ends = rows[["cost_ratio", "cost_ratio_low", "cost_ratio_high"]].clip(1 - reach, 1 + reach)
     low, high = min(ends.min().min(), 1 - reach / 30), max(ends.max().max(), 1 + reach / 30)
     cost.set_xlim(low - 0.05 * (high - low), high + 0.05 * (high - low))
-    cut = [
-        (edge, rows["place"][side * (rows[column] - edge) > 0], marker)
-        for edge, side, column, marker in zip(cost.get_xlim(), (-1, 1), _INTERVAL, "34", strict=True)
-    ]
-    for edge, places, marker in cut:
+    left, right = cost.get_xlim()
+    below, above = (
+        rows["place"][rows["cost_ratio_low"] < left],
+        rows["place"][rows["cost_ratio_high"] > right],
+    )
+    for edge, places, marker in ((left, below, "3"), (right, above, "4")):
         cost.plot([edge] * len(places), places, marker, color=style.INK, markersize=8, clip_on=False)
-    if any(len(places) for _, places, _ in cut):
+    if len(below) or len(above):
         keys.append(style.key("the interval goes on", marker="4", markersize=8))
     cost.xaxis.set_major_locator(MaxNLocator(5))
     style.log_axis(time, "x", most_ticks=5, including=[1])

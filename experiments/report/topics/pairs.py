@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ..analysis.labels import machines_of
 from ..analysis.runs import Results
 from ..analysis.statistics import (
     INTERVAL,
@@ -14,8 +15,8 @@ from ..analysis.statistics import (
     across_instances,
     on_frontier,
     shared_by_all,
+    solvable,
     spread,
-    with_shared_kind,
 )
 from ..content import Output, Plot, ReportTable, Topic
 from ..render import frontier, overlap, style
@@ -39,11 +40,8 @@ _MARKS = (
 
 def _answer(results: Results) -> Iterator[Output]:
     runs = results.runs
-    machines = runs.groupby("configuration")["machine"].transform(
-        lambda own: " ".join(sorted(set(own) - {""}))
-    )
     setting = runs["refine_label"] + runs["method_label"].str.removeprefix("algorithm1")
-    runs = runs.assign(setting=setting, machines=machines)
+    runs = runs.assign(setting=setting, machines=machines_of(runs, runs["configuration"], " "))
     # Folders and versions are swept apart, so their averages would otherwise be over different instances.
     apart = runs["source"].nunique() > 1 or runs["code_version"].nunique() > 1
     common = shared_by_all(runs, "configuration") if apart else runs
@@ -52,11 +50,12 @@ def _answer(results: Results) -> Iterator[Output]:
     scope = " Of {1} instances, only the {0} that every configuration has are averaged.".format(*counts)
     scope *= counts[0] < counts[1]
     yield _overview(common, scope)
-    if not (common := _solvable(common)).empty:
+    # A method that ignores the capacity would be the whole frontier.
+    if not (common := solvable(common)).empty:
         comparable = _widely_run(common, scope)
         yield from overview.answer(*comparable)
         yield from _across(*_unbudgeted(*comparable))
-    if not (runs := _solvable(runs)).empty:
+    if not (runs := solvable(runs)).empty:
         yield from overview.by_k(runs)
         yield from _by_instance(runs)
     pairs = common[common["method"] == "algorithm1"]
@@ -90,19 +89,16 @@ def _unbudgeted(runs: pd.DataFrame, scope: str) -> tuple[pd.DataFrame, str]:
 
 
 def _overview(runs: pd.DataFrame, scope: str) -> ReportTable:
+    # A run without a ratio takes the kind of its instance's other runs, so that it is counted with them.
+    own, shared = runs["reference_kind"], runs.groupby("problem")["reference_kind"].transform("first")
+    runs = runs.assign(reference_kind=own.where(own.notna(), shared))
     by = ["reference_kind", "configuration"]
-    rows = across_instances(with_shared_kind(runs), by, ratio="ratio", **INTERVAL, seconds="seconds")
+    rows = across_instances(runs, by, ratio="ratio", **INTERVAL, seconds="seconds")
     caption = (
         f"Ratio and time of each configuration (KM / H / refinement): {_MEANS}. {_BETWEEN} Instances with "
         f"different kinds of reference have their own rows.{scope}"
     )
     return ReportTable("pairs", caption, rows, hidden="ratio_m[a-z]+|seconds_m(?:in|ax)")
-
-
-def _solvable(runs: pd.DataFrame) -> pd.DataFrame:
-    # A method that ignores the capacity solves another problem, and would be the whole frontier.
-    runs = runs[~runs["ignores_capacity"]]
-    return runs[runs["problem"].isin(runs["problem"][runs["ratio_best_known"].notna()])]
 
 
 def _across(runs: pd.DataFrame, scope: str) -> Iterator[Output]:
@@ -112,9 +108,7 @@ def _across(runs: pd.DataFrame, scope: str) -> Iterator[Output]:
     over = f"over {count} instances: {_MEANS}" if count > 1 else "on one instance: medians over the seeds"
     yield Plot("frontier", f"Ratio against time {over}. {_MARKS}{scope}", rows, frontier.draw_across)
     columns = ["configuration", "instances", "complete", "ratio_best_known_median", "ratio_certified_median"]
-    rows = rows.sort_values(
-        [columns[3], columns[0]], key=lambda own: own if own.name == columns[0] else own.round(9)
-    )
+    rows = rows.assign(rank=rows["ratio_best_known_median"].round(9)).sort_values(["rank", "configuration"])
     caption = f"The interval that holds each configuration's true ratio, at its median seed. {_BETWEEN}"
     caption += f" Each end is a geometric mean over {count} instances.{scope}" * (count > 1)
     caption += f" The {_MOST_INTERVALS} of least cost are drawn." * (len(rows) > _MOST_INTERVALS)

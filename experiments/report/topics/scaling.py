@@ -102,17 +102,13 @@ def _by_size(runs: pd.DataFrame, size: str) -> Iterator[Output]:
     rows = spread(runs, point, **values).assign(**plan_columns(runs, point, **plans, plan=whole_plan(runs)))
     rows[size] = rows[size].astype(int)
     titled = rows.assign(problem=rows["problem"] + "\n" + rows["configuration"])
-    caption = f"Time of each stage against {size}."
+    name, caption = f"stages_by_{size}", f"Time of each stage against {size}."
     note = curves.plan_note(rows, size) + curves.panels_note(titled, _MOST_STAGE_PANELS)
-    yield Plot(
-        f"stages_by_{size}", f"{caption} {curves.SPREAD}{note}", rows, partial(_draw_stages, size=size)
-    )
+    yield Plot(name, f"{caption} {curves.SPREAD}{note}", rows, partial(_draw_stages, size=size))
     seconds = {f"{stage}_median": f"{stage}_seconds" for stage in _LOOKS}
     seconds |= {f"total_{end}": f"total_seconds_{end}" for end in ("min", "max")}
     table = rows.filter(["problem", "configuration", size, *COUNTS, *seconds, "plan"])
-    yield ReportTable(
-        f"stages_by_{size}", f"{caption} Medians over the seeds.", table.rename(columns=seconds), keys=(size,)
-    )
+    yield ReportTable(name, f"{caption} Medians over the seeds.", table.rename(columns=seconds), keys=(size,))
 
 
 def _draw_stages(rows: pd.DataFrame, size: str) -> Figure:

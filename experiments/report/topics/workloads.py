@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..analysis.runs import Results
-from ..analysis.statistics import COUNTS, INTERVAL, across_instances, spread
-from ..content import Output, Plot, ReportTable, Topic
+from ..analysis.statistics import COUNTS, INTERVAL, across_instances, median_factor, spread
+from ..content import SPREADS, Output, Plot, ReportTable, Topic
 from ..render import style
 from ..render.curves import curve_looks
 from .paired import against_default
@@ -22,7 +22,6 @@ _QUESTIONS = {
     "embeddings": "What if the points are embeddings?",
 }
 _BETWEEN = "The true ratio lies between the ratio to the best known cost and the certified one."
-_SPREADS = "(?:ratio_best_known|seconds)_m(?:in|ax)"
 
 
 def _answer(results: Results, part: str) -> Iterator[Output]:
@@ -31,12 +30,12 @@ def _answer(results: Results, part: str) -> Iterator[Output]:
         return
     values = {**INTERVAL, "seconds": "seconds"}
     caption = f"Each configuration: geometric means over the instances of the median seed. {_BETWEEN}"
-    yield ReportTable(part, caption, across_instances(runs, ["configuration"], **values), _SPREADS)
+    yield ReportTable(part, caption, across_instances(runs, ["configuration"], **values), SPREADS)
     yield from against_default(runs, f"{part}_paired")
     each = spread(runs, ["n", "k", "problem", "configuration", "subroutine", "h"], cost="cost", **values)
     columns = ["problem", "configuration", *COUNTS, "cost_median", *each.filter(regex="^(ratio|seconds)_")]
     caption = f"Each configuration on each instance, over the seeds. {_BETWEEN}"
-    yield ReportTable(f"{part}_by_instance", caption, each[columns], _SPREADS)
+    yield ReportTable(f"{part}_by_instance", caption, each[columns], SPREADS)
     caption = (
         "Cost and time on each instance: medians, with whiskers over the seeds. The certified gap says how "
         "far the best known cost can be above the optimum."
@@ -63,9 +62,7 @@ def _draw(rows: pd.DataFrame) -> Figure:
         style.lanes(ax, len(places))
     cost.set_yticks(places, [style.short(name, 48).replace(" n=", "\nn=") for name in problems])
     cost.set_ylabel("instance, by size")
-    factors = (
-        (rows["ratio_certified_median"] / rows["ratio_best_known_median"]).groupby(rows["problem"]).max()
-    )
+    factors = median_factor(rows).groupby(rows["problem"]).max()
     gaps = time.twinx()
     gaps.set_yticks(places, [_percent(factor - 1) for factor in factors[problems]])
     gaps.set_ylabel("certified gap")
