@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -11,6 +11,7 @@ from PIL import Image
 from ..records.files import write_atomically
 from . import appendix
 from .analysis.choices import Choices
+from .analysis.labels import counted
 from .analysis.machines import machines_note
 from .analysis.runs import Folders
 from .content import Output, Plot, ReportTable, Topic
@@ -97,31 +98,19 @@ def _warned(item: Output, warning: str) -> Output:
     return replace(item, warning=warning) if isinstance(item, Plot) else item
 
 
-@dataclass(frozen=True)
-class Report:
-    """Where a report is. ``str`` says so."""
-
-    folder: Path
-    figures: Path
-    contents: Contents
-
-    def __str__(self) -> str:
-        contents, counts = self.contents, self.contents.runs["status"].value_counts()
-        places = {"Report": self.folder / "report.html", "Runs": self.folder / "runs.csv"}
-        names = {table.name for table in contents.tables}
-        places |= {
-            label: self.folder / "tables" / f"{name}.md" for name, label in _NAMED.items() if name in names
-        }
-        if any(plot.name == "frontier" for plot in contents.plots):
-            places["Plot of ratio against time"] = self.figures / "frontier.png"
-        places[f"All {len(contents.tables)} tables"] = self.folder / "tables"
-        if contents.plots:
-            places[f"All {len(contents.plots)} figures"] = self.figures
-        statuses = ", ".join(f"{count} {status}" for status, count in counts.items())
-        lines = [f"{f'{name}:':<28}{path}" for name, path in places.items()]
-        return "\n".join(
-            [f"{counts.sum()} run{'s' * int(counts.sum() != 1)}: {statuses}.", *contents.notes, *lines]
-        )
+def _summary(contents: Contents, folder: Path, figures: Path) -> str:
+    places = {"Report": folder / "report.html", "Runs": folder / "runs.csv"}
+    names = {table.name for table in contents.tables}
+    places |= {label: folder / "tables" / f"{name}.md" for name, label in _NAMED.items() if name in names}
+    if any(plot.name == "frontier" for plot in contents.plots):
+        places["Plot of ratio against time"] = figures / "frontier.png"
+    places[f"All {len(contents.tables)} tables"] = folder / "tables"
+    if contents.plots:
+        places[f"All {len(contents.plots)} figures"] = figures
+    counts = contents.runs["status"].value_counts()
+    statuses = ", ".join(f"{count} {status}" for status, count in counts.items())
+    lines = [f"{f'{name}:':<28}{path}" for name, path in places.items()]
+    return "\n".join([f"{counted(counts.sum(), 'run')}: {statuses}.", *contents.notes, *lines])
 
 
 def write_report(
@@ -131,10 +120,11 @@ def write_report(
     more: Sequence[Path] = (),
     output: Path | None = None,
     choices: Choices = _USUAL,
-) -> Report:
+) -> str:
     """Report on ``folder`` and ``more``: ``runs.csv``, ``tables/`` and ``report.html`` go into ``output``.
 
-    That is ``folder`` itself if it is the only one. Figures go to ``figures``.
+    That is ``folder`` itself if it is the only one. Figures go to ``figures``. The text returned says where
+    everything is.
     """
     folders = list({path.resolve(): path for path in [folder, *more]}.values())
     if output is None and len(folders) > 1:
@@ -159,7 +149,7 @@ def write_report(
         write_atomically(path, content, durable=False)
     for outdated in set(_possible_files(tables, figures)) - files.keys():
         outdated.unlink(missing_ok=True)
-    return Report(output, figures, contents)
+    return _summary(contents, output, figures)
 
 
 def drawn(plot: Plot) -> Figure:

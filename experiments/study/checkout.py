@@ -6,7 +6,7 @@ from pathlib import Path
 from ..records.files import COMPACT_SUFFIX, read_records, refuse_to_replace_newer
 from ..records.schema import Record
 from ..report.analysis.runs import ILLUSTRATION, WORST_CASES
-from ..report.build import Report, write_report
+from ..report.build import write_report
 from .plan import Part
 from .quoting import requote
 
@@ -25,7 +25,7 @@ def committed_records() -> list[Record]:
     return read_records(root / RESULTS) if _is_checkout(root) and (root / RESULTS).is_dir() else []
 
 
-def publish(parts: list[Part], output: Path, checkout: Path) -> Report:
+def publish(parts: list[Part], output: Path, checkout: Path) -> str:
     """Replace the checkout's records with those in ``output``, and rebuild its tables and figures."""
     results = checkout / RESULTS
     results.mkdir(exist_ok=True)
