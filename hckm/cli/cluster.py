@@ -17,12 +17,12 @@ from ..tables.writing import check_writable, write_table
 from ..typing import IntArray
 from . import report
 from .arguments import comma_hints, split_columns
-from .certify import certify, seconds_to_solve
-from .fewest import fewest_clusters
-from .limits import SizeOptions, resolve_limits, reworded
+from .limits import SizeOptions, fewest_clusters, resolve_limits, reworded
 from .output import check_destinations, suffix_of, whole_file
 from .progress import ProgressBar
 from .space import Space, flat_space, sphere_space
+
+_PROOF_SECONDS = 30.0  # Without --time-limit.
 
 
 def run(arguments: Namespace) -> None:
@@ -66,15 +66,9 @@ def _read(arguments: Namespace) -> tuple[Table, Space, Amounts]:
 
 
 def _with_fewest_clusters(arguments: Namespace, space: Space, limits: SizeOptions) -> SizeOptions:
-    """The steps before the refinement decide whether a solve succeeds, so they stand for it here."""
     with ProgressBar() as progress:
         progress("counting the clusters")
-        k, possible = fewest_clusters(
-            limits,
-            lambda tried: hckm.solve(
-                space.points, **tried.keywords, refine="none", random_state=arguments.seed
-            ),
-        )
+        k, possible = fewest_clusters(limits, space.points, arguments.seed)
     if possible < k:
         note = f"Note: No way to fit the demands into fewer than {k:,} clusters was found, but {possible:,} "
         report.tell([f"{note}are not ruled out. To look for longer, give -k and --time-limit."])
@@ -93,13 +87,32 @@ def _solve(arguments: Namespace, space: Space, limits: SizeOptions) -> IntArray:
             space.points,
             **limits.keywords,
             random_state=arguments.seed,
-            time_limit=seconds_to_solve(seconds) if arguments.certify else seconds,
+            time_limit=seconds / 2 if seconds and arguments.certify else seconds,
             progress=progress,
         )
     report.tell(report.describe_result(solution.sizes, solution.cost, limits, space, solution.loads))
     if arguments.certify:
-        report.tell([certify(space, limits, solution, seconds)])
+        report.tell([_certify(space, limits, solution, seconds)])
     return solution.labels
+
+
+def _certify(space: Space, limits: SizeOptions, solution: "hckm.Solution", time_limit: float | None) -> str:
+    """Ctrl-C ends the proof early, and loses neither the clusters nor the bound so far."""
+    left = max(time_limit / 2, time_limit - solution.timings["total"]) if time_limit else _PROOF_SECONDS
+    with ProgressBar() as progress:
+        try:
+            bound = hckm.lower_bound(
+                space.points,
+                **limits.keywords,
+                time_limit=left,
+                start=solution,
+                progress=lambda method, share: progress("certifying", share),
+            )
+        except KeyboardInterrupt as interrupt:
+            if not hasattr(interrupt, "bound"):
+                raise
+            bound = interrupt.bound
+    return report.describe_certificate(solution.cost, bound.value, bound.method)
 
 
 def _write(

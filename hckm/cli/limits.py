@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import hckm
+
 from ..checks import amount_vector, point_values
 from ..errors import InfeasibleInstance, NoSolutionFound
 from ..model.limits import Limits
@@ -88,3 +90,30 @@ def _fillable(k: int, n_rows: int) -> int:
             f"There are {k:,} clusters to fill, but only {n_rows:,} rows. Lower -k to {n_rows} or less."
         )
     return k
+
+
+def fewest_clusters(limits: SizeOptions, points: FloatArray, seed: int) -> tuple[int, int]:
+    """The fewest that a solve fills, and the fewest that are not ruled out, from ``limits.n_clusters`` on.
+
+    Without a lower limit more clusters never fit worse, so the steps double and then halve.
+    The steps before the refinement decide whether a solve succeeds, so they stand for it here.
+    """
+    assert limits.demands is not None
+    most, failure = len(limits.demands), None
+    if limits.size_min:
+        most = min(most, int(limits.demands.sum() * (1 + 1e-12) / limits.size_min))
+    possible = low = limits.n_clusters
+    filled, step = most + 1, 1
+    while low < filled:
+        k = min(low + step - 1, most) if filled > most else (low + filled) // 2
+        try:
+            hckm.solve(points, **limits._replace(n_clusters=k).keywords, refine="none", random_state=seed)
+            filled = k
+        except (InfeasibleInstance, NoSolutionFound) as error:
+            if isinstance(error, InfeasibleInstance) and (k == possible or not limits.size_min):
+                possible = k + 1
+            failure = failure if isinstance(failure, NoSolutionFound) else error
+            low, step = k + 1, 1 if limits.size_min or k == limits.n_clusters else 2 * step
+    if failure is not None and filled > most:
+        raise failure
+    return filled, possible

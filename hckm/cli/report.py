@@ -110,3 +110,14 @@ def _sizes(sizes: IntArray) -> str:
     if len(counts) <= 5:
         return ", ".join(f"{count} × {size} rows" for size, count in sorted(counts.items(), reverse=True))
     return f"{sizes.min()} to {sizes.max()}, median {np.median(sizes):g}"
+
+
+def describe_certificate(cost: float, bound: float, method: str) -> str:
+    if cost == 0:
+        return "Certificate: optimal, since no cost is below 0."
+    if bound <= 0:
+        return "Certificate: none. No lower bound above 0 was proved; a longer --time-limit may find one."
+    percent = math.ceil(1e4 * max(0, cost / bound - 1)) / 100  # Rounded up, so that it stays true.
+    return (
+        f"Certificate: at most {percent:,.2f}% above the optimum (the {method} lower bound is {bound:.8g})."
+    )
