@@ -17,11 +17,18 @@ from ..tables.writing import check_writable, write_table
 from ..typing import IntArray
 from . import report
 from .arguments import comma_hints, split_columns
-from .limits import SizeOptions, fewest_clusters, resolve_limits, reworded
+from .limits import SizeOptions, fewest_clusters, resolve_limits
 from .output import check_destinations, suffix_of, whole_file
 from .progress import ProgressBar
 from .space import Space, flat_space, sphere_space
 
+_FLAGS = {
+    "size_max": "--size-max",
+    "size_min": "--size-min",
+    "n_clusters": "-k",
+    "points": "rows",
+    "time_limit": "--time-limit",
+}
 _PROOF_SECONDS = 30.0  # Without --time-limit.
 
 
@@ -34,15 +41,15 @@ def run(arguments: Namespace) -> None:
         progress("reading")
         table, space, amounts = _read(arguments)
         check_writable(table, suffix)
-    limits = resolve_limits(arguments, len(space.points), amounts)
-    report.tell(report.describe_input(table, space))
-    _tell_notes(table, [*report.scale_note(space), *comma_hints(arguments)])
     try:
+        limits = resolve_limits(arguments, len(space.points), amounts)
+        report.tell(report.describe_input(table, space))
+        _tell_notes(table, [*report.scale_note(space), *comma_hints(arguments)])
         if limits.demands is not None and arguments.k is None:
             limits = _with_fewest_clusters(arguments, space, limits)
         labels = _solve(arguments, space, limits)
     except (InfeasibleInstance, NoSolutionFound) as error:
-        raise reworded(error, arguments) from None
+        raise type(error)(" ".join([*comma_hints(arguments), error.worded(**_FLAGS)])) from None
     _write(output, arguments.plot, table, space, labels, limits)
     _tell_notes(table)
 
@@ -80,17 +87,17 @@ def _solve(arguments: Namespace, space: Space, limits: SizeOptions) -> IntArray:
     with ProgressBar() as progress:
         progress("loading the solver")
         if seconds:  # Loading the compiled code would otherwise use up a short time limit.
-            plain = limits.demands is None and limits.weights is None
+            plain = limits.demands is None and limits.sample_weight is None
             toy = np.random.default_rng(0).normal(size=(60, 2))
             hckm.solve(toy, 3, 20 if plain else 50, demands=None if plain else 1 + np.arange(60) % 4)
         solution = hckm.solve(
             space.points,
-            **limits.keywords,
+            **limits._asdict(),
             random_state=arguments.seed,
             time_limit=seconds / 2 if seconds and arguments.certify else seconds,
             progress=progress,
         )
-    report.tell(report.describe_result(solution.sizes, solution.cost, limits, space, solution.loads))
+    report.tell(report.describe_result(solution, limits, space))
     if arguments.certify:
         report.tell([_certify(space, limits, solution, seconds)])
     return solution.labels
@@ -103,7 +110,7 @@ def _certify(space: Space, limits: SizeOptions, solution: "hckm.Solution", time_
         try:
             bound = hckm.lower_bound(
                 space.points,
-                **limits.keywords,
+                **limits._asdict(),
                 time_limit=left,
                 start=solution,
                 progress=lambda method, share: progress("certifying", share),

@@ -14,55 +14,29 @@ from ..model.limits import Limits
 from ..model.loads import Loads, fewest_bins, require_fit
 from ..tables.columns.amounts import Amounts
 from ..typing import FloatArray
-from .arguments import comma_hints
-
-_FLAGS = {
-    "size_max": "--size-max",
-    "size_min": "--size-min",
-    "n_clusters": "-k",
-    "points": "rows",
-    "time_limit": "--time-limit",
-}
 
 
 class SizeOptions(NamedTuple):
-    """Each limit is a number or a list of them. With demands, they bound sums of demands."""
+    """Keywords of ``solve`` and ``lower_bound``. A limit is a number or a list, of rows or of demands."""
 
     n_clusters: int
     size_min: Any
     size_max: Any
     demands: FloatArray | None = None
-    weights: FloatArray | None = None
-
-    @property
-    def keywords(self) -> dict[str, Any]:
-        """As ``solve`` and ``lower_bound`` take them."""
-        names = ("n_clusters", "size_min", "size_max", "demands", "sample_weight")
-        return dict(zip(names, self, strict=True))
+    sample_weight: FloatArray | None = None
 
 
 def resolve_limits(arguments: Namespace, n_rows: int, amounts: Amounts) -> SizeOptions:
     """With demands and without ``-k``, the number of clusters is only the fewest that is not ruled out."""
-    try:
-        if amounts.demands is not None:
-            return _demand_limits(arguments, point_values(amounts.demands, "--demand", n_rows), amounts)
-        return _row_limits(arguments, n_rows)._replace(weights=amounts.weights)
-    except InfeasibleInstance as error:
-        raise reworded(error, arguments) from None
-
-
-def reworded(error: InfeasibleInstance | NoSolutionFound, arguments: Namespace) -> ValueError:
-    return type(error)(" ".join([*comma_hints(arguments), error.worded(**_FLAGS)]))
-
-
-def _row_limits(arguments: Namespace, n_rows: int) -> SizeOptions:
+    if amounts.demands is not None:
+        return _demand_limits(arguments, point_values(amounts.demands, "--demand", n_rows), amounts)
     if arguments.k is None and arguments.size_max is None:
         raise ValueError("The file has no demands with a capacity. Give -k or --size-max.")
     k = _fillable(arguments.k or -(-n_rows // arguments.size_max), n_rows)
     Limits.create(n_rows, k, arguments.size_max, arguments.size_min, allow_empty=False)
     if arguments.balanced:  # Equal limits that can be met at all are met by equal sizes.
-        return SizeOptions(k, n_rows // k, -(-n_rows // k))
-    return SizeOptions(k, arguments.size_min or 0, arguments.size_max)
+        return SizeOptions(k, n_rows // k, -(-n_rows // k), sample_weight=amounts.weights)
+    return SizeOptions(k, arguments.size_min or 0, arguments.size_max, sample_weight=amounts.weights)
 
 
 def _demand_limits(arguments: Namespace, demands: FloatArray, amounts: Amounts) -> SizeOptions:
@@ -107,7 +81,7 @@ def fewest_clusters(limits: SizeOptions, points: FloatArray, seed: int) -> tuple
     while low < filled:
         k = min(low + step - 1, most) if filled > most else (low + filled) // 2
         try:
-            hckm.solve(points, **limits._replace(n_clusters=k).keywords, refine="none", random_state=seed)
+            hckm.solve(points, **limits._replace(n_clusters=k)._asdict(), refine="none", random_state=seed)
             filled = k
         except (InfeasibleInstance, NoSolutionFound) as error:
             if isinstance(error, InfeasibleInstance) and (k == possible or not limits.size_min):

@@ -18,7 +18,7 @@ def draw(
     """The clusters, beside their sizes and limits."""
     figure = Figure(figsize=(11, 6), layout="constrained")
     clusters, sizes = figure.subplots(1, 2, width_ratios=[2.6, 1])
-    dots = limits.demands if limits.weights is None else limits.weights
+    dots = limits.demands if limits.sample_weight is None else limits.sample_weight
     names = space.features.names
     if space.unit == "km²":
         plot_map(space.features.points, labels, sample_weight=dots, ax=clusters)

@@ -8,6 +8,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+import hckm
+
 from ..tables.table import Table, listed
 from ..typing import FloatArray, IntArray
 from .limits import SizeOptions
@@ -68,10 +70,9 @@ def scale_note(space: Space) -> list[str]:
     return [f"Column {name!r} has over 99% of the variance. To weigh all columns alike, use --standardize."]
 
 
-def describe_result(
-    sizes: IntArray, cost: float, limits: SizeOptions, space: Space, loads: FloatArray | None = None
-) -> list[str]:
-    weight = sizes.sum() if limits.weights is None else limits.weights.sum()
+def describe_result(solution: "hckm.Solution", limits: SizeOptions, space: Space) -> list[str]:
+    sizes, cost, loads = solution.sizes, solution.cost, solution.loads
+    weight = sizes.sum() if limits.sample_weight is None else limits.sample_weight.sum()
     spread = f" (root mean square distance to the centre: {math.sqrt(cost / weight):.4g} km)"
     return [
         f"Clusters: {limits.n_clusters:,} ({_limits(limits)})",
