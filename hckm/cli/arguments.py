@@ -47,8 +47,12 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
         if len(arguments.columns or []) < 2:
             cluster.error("give the FILE to cluster, or - for standard input")
         arguments.file = arguments.columns.pop()  # --columns takes every word after it.
-    _read_sizes(arguments, cluster)
+    may_bring_capacity = ".vrp" in arguments.file.lower()
+    _read_sizes(arguments, cluster, may_have_demands=arguments.demand is not None or may_bring_capacity)
     _settle_cluster_count(arguments, cluster)
+    # k stays open only if ``--size-max`` or the file can tell it later.
+    if arguments.k is None and arguments.size_max is None and not may_bring_capacity:
+        cluster.error("give the number of clusters with -k, or their greatest size with --size-max")
     return arguments
 
 
@@ -90,23 +94,19 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
 
 
-def _may_have_demands(arguments: argparse.Namespace) -> bool:
-    return arguments.demand is not None or _may_bring_capacity(arguments)
-
-
-def _read_sizes(arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
+def _read_sizes(arguments: argparse.Namespace, parser: _Parser, *, may_have_demands: bool) -> None:
     """Only a limit on demands may be a fraction."""
     for name, minimum in (("size_max", 1), ("size_min", 0)):
         if (text := getattr(arguments, name)) is not None:
-            number = _amount(minimum) if _may_have_demands(arguments) else _whole(minimum)
+            number = _amount(minimum) if may_have_demands else _whole(minimum)
             try:
                 setattr(arguments, name, _sizes(text, number))
             except argparse.ArgumentTypeError as error:
                 parser.error(f"argument --{name.replace('_', '-')}: {error}")
 
 
-def _settle_cluster_count(arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
-    """A list of limits tells k. Otherwise k stays open only if ``--size-max`` can tell it later."""
+def _settle_cluster_count(arguments: argparse.Namespace, parser: _Parser) -> None:
+    """A list of limits tells k."""
     hint = "".join(f". {text.rstrip('.')}" for text in comma_hints(arguments))
     for flag, limits in (("--size-max", arguments.size_max), ("--size-min", arguments.size_min)):
         if isinstance(limits, list):
@@ -117,12 +117,6 @@ def _settle_cluster_count(arguments: argparse.Namespace, parser: argparse.Argume
                 parser.error(
                     f"--balanced makes the sizes equal, so {flag} cannot list one for each cluster{hint}"
                 )
-    if arguments.k is None and arguments.size_max is None and not _may_bring_capacity(arguments):
-        parser.error("give the number of clusters with -k, or their greatest size with --size-max")
-
-
-def _may_bring_capacity(arguments: argparse.Namespace) -> bool:
-    return ".vrp" in arguments.file.lower()
 
 
 def comma_hints(arguments: argparse.Namespace) -> list[str]:

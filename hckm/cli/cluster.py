@@ -37,8 +37,7 @@ def run(arguments: Namespace) -> None:
     output = None if arguments.output == "-" else arguments.output
     suffix = None if output is None else table_suffix(output)
     check_destinations(arguments.file, output, arguments.plot)
-    with ProgressBar(in_logs=False) as progress:
-        progress("reading")
+    with ProgressBar("reading", in_logs=False):
         table, space, amounts = _read(arguments)
         check_writable(table, suffix)
     try:
@@ -73,8 +72,7 @@ def _read(arguments: Namespace) -> tuple[Table, Space, Amounts]:
 
 
 def _with_fewest_clusters(arguments: Namespace, space: Space, limits: SizeOptions) -> SizeOptions:
-    with ProgressBar() as progress:
-        progress("counting the clusters")
+    with ProgressBar("counting the clusters"):
         k, possible = fewest_clusters(limits, space.points, arguments.seed)
     if possible < k:
         note = f"Note: No way to fit the demands into fewer than {k:,} clusters was found, but {possible:,} "
@@ -84,8 +82,7 @@ def _with_fewest_clusters(arguments: Namespace, space: Space, limits: SizeOption
 
 def _solve(arguments: Namespace, space: Space, limits: SizeOptions) -> IntArray:
     seconds = arguments.time_limit
-    with ProgressBar() as progress:
-        progress("loading the solver")
+    with ProgressBar("loading the solver") as progress:
         if seconds:  # Loading the compiled code would otherwise use up a short time limit.
             plain = limits.demands is None and limits.sample_weight is None
             toy = np.random.default_rng(0).normal(size=(60, 2))

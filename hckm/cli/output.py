@@ -98,7 +98,11 @@ def whole_file(path: str | None) -> Iterator[BinaryIO]:
 @contextmanager
 def _drafted(path: str) -> Iterator[BinaryIO]:
     draft = _draft_beside(path)
-    with _exit_on_termination(), ExitStack() as cleanup:
+    with ExitStack() as cleanup:
+        if threading.current_thread() is threading.main_thread():
+            # Let ``kill`` unwind the stack, so that the draft is removed.
+            previous = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+            cleanup.callback(signal.signal, signal.SIGTERM, previous)
         cleanup.callback(draft.unlink, missing_ok=True)
         with open(draft, "xb") as file:
             with suppress(OSError):  # There may be no earlier file, or no permissions on this disk.
@@ -107,16 +111,3 @@ def _drafted(path: str) -> Iterator[BinaryIO]:
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, os.path.realpath(path))
-
-
-@contextmanager
-def _exit_on_termination() -> Iterator[None]:
-    """Let ``kill`` unwind the stack, so that the draft is removed."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)

@@ -23,9 +23,9 @@ class ProgressBar:
     A terminal gets one line that is redrawn and then erased. A log gets a new line now and then.
     """
 
-    def __init__(self, *, in_logs: bool = True) -> None:
+    def __init__(self, stage: str = "", *, in_logs: bool = True) -> None:
         self._in_logs = in_logs
-        self._state = ("", 0.0)
+        self._state = (stage, 0.0)
         self._done = threading.Event()
         self._thread = threading.Thread(target=self._draw, daemon=True)
 
