@@ -19,15 +19,6 @@ def check_file_size(size: int) -> None:
         )
 
 
-def check_parsed_size(size: int, kind: str) -> None:
-    """For the formats that are parsed into Python objects, which take many times the room."""
-    if size > MAX_PARSED_BYTES:
-        raise TableError(
-            f"The file has {size:,} bytes, and the limit for {kind} is {MAX_PARSED_BYTES // 2**20} MiB. "
-            "Save it as CSV or Parquet."
-        )
-
-
 def check_cells(count: int) -> None:
     if count > MAX_CELLS:
         raise TableError(

@@ -7,6 +7,7 @@ import lzma
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import PurePath, PurePosixPath
 from typing import IO, Any
 
@@ -64,9 +65,7 @@ def _inside(source: Source, notes: list[Message]) -> Source | None:
 
 
 def _member(name: str, kind: str, open_stream: Callable[[], IO[bytes]], size: int | None) -> Source:
-    def rewound() -> Any:
-        return _Unpacking(kind, open_stream)
-
+    rewound: Callable[[], Any] = partial(_Unpacking, kind, open_stream)
     return Source(name, rewound().read(HEAD_BYTES), rewound, size)
 
 

@@ -54,7 +54,11 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[Message]) -> tuple[by
                 Option("encoding"),
                 ".",
             ) from None
-    return _from_code_page(data, notes)
+    # Digits are the same in all code pages, and both of these write every byte back as it came.
+    encoding = "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+    note = f"The file is not UTF-8, and was read as {encoding}. If letters look wrong, use "
+    notes.append((note, Option("encoding"), "."))
+    return data.decode(encoding).encode(), encoding
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -65,14 +69,6 @@ def _is_utf8(data: bytes) -> bool:
     except pa.ArrowInvalid:
         return False
     return True
-
-
-def _from_code_page(data: bytes, notes: list[Message]) -> tuple[bytes, str]:
-    # Digits are the same in all code pages, and both of these write every byte back as it came.
-    encoding = "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
-    note = f"The file is not UTF-8, and was read as {encoding}. If letters look wrong, use "
-    notes.append((note, Option("encoding"), "."))
-    return data.decode(encoding).encode(), encoding
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -9,8 +9,8 @@ from functools import cache, cached_property
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
-from ..limits import check_file_size, check_parsed_size
-from ..table import Message
+from ..limits import MAX_PARSED_BYTES, check_file_size
+from ..table import Message, TableError
 from .decoding import preview, to_utf8
 
 HEAD_BYTES = 2**17
@@ -50,8 +50,12 @@ class Source:
         return self.rewound().read(size)
 
     def to_parse(self, kind: str, encoding: str | None, notes: list[Message]) -> str:
-        """All the text, for a format that is parsed into Python objects."""
-        check_parsed_size(self.measure(), kind)
+        """All the text, for a format that is parsed into Python objects, which take many times the room."""
+        if (size := self.measure()) > MAX_PARSED_BYTES:
+            raise TableError(
+                f"The file has {size:,} bytes, and the limit for {kind} is {MAX_PARSED_BYTES // 2**20} MiB. "
+                "Save it as CSV or Parquet."
+            )
         return to_utf8(self.read(), encoding, notes)[0].decode()
 
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import pyarrow as pa
 
@@ -16,13 +16,6 @@ _SPACE = re.compile(r"[\s\x1e]*")
 _SIGN = re.compile(r'"type"\s*:\s*"(Feature|FeatureCollection|Point|MultiPoint)"')
 
 
-class _Document(NamedTuple):
-    """The file's top-level values, and the features within them."""
-
-    values: list[Any]
-    features: list[dict[str, Any]]
-
-
 def recognises(source: Source) -> bool:
     return bool(re.match(r'[\s\x1e]*(\[\s*)?\{\s*"', source.text) and _SIGN.search(source.text))
 
@@ -30,9 +23,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source, options: ReadOptions) -> Table:
     notes: list[Message] = []
     values = list(map(_with_features, _values(source.to_parse("GeoJSON", options.encoding, notes))))
-    features = [
-        f for value in values for f in (value if isinstance(value, list) else value.get("features", [value]))
-    ]
+    features = _features(values)
     places = [_position(feature, number) for number, feature in enumerate(features, 1)]
     if any(len(place) > 2 for place in places):
         notes.append("The points' heights were left out.")
@@ -50,7 +41,7 @@ def read(source: Source, options: ReadOptions) -> Table:
         decimal=options.decimal,
         notes=notes,
         coordinates=[0, 1],
-        document=_Document(values, features),
+        document=values,
         own_suffix=".geojson",
     )
 
@@ -61,6 +52,11 @@ def _values(text: str) -> list[Any]:
         value, end = decoder.raw_decode(text, start)
         values.append(value)
     return values
+
+
+def _features(values: list[Any]) -> list[dict[str, Any]]:
+    """The features within the file's top-level values."""
+    return [f for top in values for f in (top if isinstance(top, list) else top.get("features", [top]))]
 
 
 def _with_features(value: Any) -> Any:
@@ -102,14 +98,14 @@ def _column(values: list[Any]) -> pa.Array:
 
 
 def check(table: Table) -> None:
-    if not isinstance(table.document, _Document):
+    if table.own_suffix != ".geojson":
         raise TableError("Only a GeoJSON file can be written back as GeoJSON. Write CSV, xlsx or Parquet.")
 
 
 def write(file: IO[bytes], table: Table, names: list[str], labels: IntArray) -> None:
-    for feature, label in zip(table.document.features, labels.tolist(), strict=True):
+    for feature, label in zip(_features(table.document), labels.tolist(), strict=True):
         feature["properties"] = (feature.get("properties") or {}) | {names[-1]: label}
-    text = "".join(json.dumps(value, ensure_ascii=False) + "\n" for value in table.document.values)
+    text = "".join(json.dumps(value, ensure_ascii=False) + "\n" for value in table.document)
     file.write(text.encode(errors="backslashreplace"))
 
 

@@ -2,10 +2,15 @@
 
 from typing import IO
 
+import pyarrow.compute as pc
+
 from ....typing import IntArray
+from ...columns.cells import as_text, is_numeric
 from ...containers.source import Source
-from ...table import ReadOptions, Table
+from ...table import ReadOptions, Table, TableError
 from .. import Format
+
+_SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_576, 16_384, 32_767
 
 
 def read(source: Source, options: ReadOptions) -> Table:
@@ -15,9 +20,20 @@ def read(source: Source, options: ReadOptions) -> Table:
 
 
 def check(table: Table) -> None:
-    from .writer import check_fits_sheet
-
-    check_fits_sheet(table)
+    rows, columns = table.data.num_rows + 1, table.data.num_columns + 1
+    if rows > _SHEET_ROWS or columns > _SHEET_COLUMNS:
+        raise TableError(
+            f"A sheet holds {_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns, but the result has "
+            f"{rows:,} and {columns:,}. Write CSV or Parquet."
+        )
+    for position, column in enumerate(table.data.columns):
+        if not is_numeric(column):
+            row = pc.index(pc.greater(pc.utf8_length(as_text(column)), _CELL_CHARACTERS), True).as_py()
+            if row >= 0:
+                raise TableError(
+                    f"{table.place(row, position)} has more than the {_CELL_CHARACTERS:,} characters that "
+                    "a sheet's cell holds. Write CSV or Parquet."
+                )
 
 
 def write(file: IO[bytes], table: Table, names: list[str], labels: IntArray) -> None:

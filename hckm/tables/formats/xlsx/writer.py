@@ -9,33 +9,13 @@ from typing import IO, Any
 
 import openpyxl
 import pyarrow as pa
-import pyarrow.compute as pc
 from openpyxl.cell.cell import WriteOnlyCell
 
 from ....typing import IntArray
 from ...columns.cells import as_text, is_numeric, plain, python_values
 from ...columns.typed import SHEET_DIGITS, typed_columns
-from ...table import Table, TableError, from_columns
+from ...table import Table, from_columns
 from .sheet_text import escaped, rewritten
-
-_SHEET_ROWS, _SHEET_COLUMNS, _CELL_CHARACTERS = 1_048_576, 16_384, 32_767
-
-
-def check_fits_sheet(table: Table) -> None:
-    rows, columns = table.data.num_rows + 1, table.data.num_columns + 1
-    if rows > _SHEET_ROWS or columns > _SHEET_COLUMNS:
-        raise TableError(
-            f"A sheet holds {_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns, but the result has "
-            f"{rows:,} and {columns:,}. Write CSV or Parquet."
-        )
-    for position, column in enumerate(table.data.columns):
-        if not is_numeric(column):
-            row = pc.index(pc.greater(pc.utf8_length(as_text(column)), _CELL_CHARACTERS), True).as_py()
-            if row >= 0:
-                raise TableError(
-                    f"{table.place(row, position)} has more than the {_CELL_CHARACTERS:,} characters that "
-                    "a sheet's cell holds. Write CSV or Parquet."
-                )
 
 
 def write_workbook(file: IO[bytes], table: Table, names: list[str], labels: IntArray) -> None:
