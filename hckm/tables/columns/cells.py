@@ -52,7 +52,8 @@ def as_text(column: pa.ChunkedArray) -> pa.ChunkedArray:
         else:
             if is_text(column) or is_numeric(column) or not _has_controls(cells):
                 return cells
-    return pa.chunked_array([list(map(_text, python_values(column)))], pa.string())
+    texts = ["" if value is None else str(_without_bytes(value)) for value in python_values(column)]
+    return pa.chunked_array([texts], pa.string())
 
 
 def _has_controls(cells: pa.ChunkedArray) -> bool:
@@ -75,10 +76,6 @@ def _python_value(scalar: pa.Scalar) -> Any:
         if pa.types.is_timestamp(cell.type) or pa.types.is_date(cell.type):
             return as_text(pa.chunked_array([cell]))[0].as_py()
         return cell.to_string(skip_new_lines=True)[1:-1].strip()
-
-
-def _text(value: Any) -> str:
-    return "" if value is None else str(_without_bytes(value))
 
 
 def _without_bytes(value: Any) -> Any:

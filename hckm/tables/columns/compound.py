@@ -3,7 +3,6 @@
 import re
 import struct
 from collections import Counter
-from collections.abc import Callable
 from typing import Literal
 
 import numpy as np
@@ -14,7 +13,7 @@ from ..limits import check_shape
 from ..table import Option, Table, TableError, shown, words
 from .angles import parse_angle
 from .cells import as_text, is_real, plain
-from .notation import is_missing, is_number
+from .notation import is_missing, is_number, share
 from .numbers import NumberReader
 from .places import find_pairs
 
@@ -47,6 +46,7 @@ _BRACKETED = re.compile(
 )
 _SCALAR = re.compile(r"np\.[a-z]+[0-9]+\(([^()]*)\)")  # As NumPy 2 prints a number within a list.
 _GAP = r"\s*[,;]\s*|\s+"
+_SPARK_FIELDS = ("indices", "values")
 
 
 def names_a_place(name: str) -> bool:
@@ -61,18 +61,14 @@ def kind_of(reader: NumberReader, position: int) -> Kind | None:
     cells = reader.sample(position)
     if reader.holds_numbers(position) and len(cells[0]) < 42:  # WKB can be all digits, but is longer.
         return None
-
-    def most(test: Callable[[str], object]) -> bool:
-        return bool(cells) and 2 * sum(bool(test(cell)) for cell in cells) >= len(cells)
-
-    if most(_point):
+    if share(_point, cells) >= 0.5:
         return "point"
-    if most(_SHAPE.match):
+    if share(_SHAPE.match, cells) >= 0.5:
         return "shape"
     is_named = names_a_place(reader.table.name(position))
-    if most(lambda cell: _is_pair(cell, is_named)):
+    if share(lambda cell: _is_pair(cell, is_named), cells) >= 0.5:
         return "pair"
-    if not most(_is_vector):
+    if share(_is_vector, cells) < 0.5:
         return None
     lengths = Counter(len(_entries(cell)) for cell in cells)
     is_whole = not any("." in cell for cell in cells)
@@ -192,10 +188,8 @@ def _is_vector(cell: str) -> bool:
 
 def _lists(column: pa.ChunkedArray) -> pa.ChunkedArray | None:
     """The column's lists of numbers, if it has any. Spark wraps them in a struct."""
-    if pa.types.is_struct(column.type) and column.type.get_field_index("indices") >= 0:
-        is_dense = column.type.get_field_index("values") >= 0 and pc.struct_field(
-            column, "indices"
-        ).null_count == len(column)
+    if pa.types.is_struct(column.type) and all(column.type.get_field_index(n) >= 0 for n in _SPARK_FIELDS):
+        is_dense = pc.struct_field(column, "indices").null_count == len(column)
         return _lists(pc.struct_field(column, "values")) if is_dense else None
     tests = (pa.types.is_list, pa.types.is_large_list, pa.types.is_fixed_size_list)
     if not any(test(column.type) for test in tests):
@@ -219,8 +213,8 @@ def _has_even_lists(lists: pa.ChunkedArray | None) -> bool:
     if lists is None:
         return False
     lengths, length = _lengths(lists)
-    share = (lengths[lengths > 0] == length).mean() if length > 1 else 0
-    return bool(share >= (1 if pa.types.is_integer(lists.type.value_type) else 0.5))
+    even = (lengths[lengths > 0] == length).mean() if length > 1 else 0
+    return bool(even >= (1 if pa.types.is_integer(lists.type.value_type) else 0.5))
 
 
 def _split(cells: pa.ChunkedArray) -> pa.ChunkedArray:

@@ -1,6 +1,7 @@
 """The ways in which people write a number. The patterns suit both Python's ``re`` and Arrow's RE2."""
 
 import re
+from collections.abc import Callable, Sequence
 
 SPACES = " \u00a0\u202f\u2009"
 GROUP_MARKS = SPACES + "'’"
@@ -56,3 +57,8 @@ def unit_of(cell: str) -> str:
         return "" if _NOT_UNITS.fullmatch(match[1]) else match[1]
     match = _SYMBOL.search(cell)
     return match[1] if match and is_number(cell) else ""
+
+
+def share(test: Callable[[str], object], cells: Sequence[str]) -> float:
+    """The fraction of the cells that pass the test, or 0 if there are none."""
+    return sum(map(bool, map(test, cells))) / max(1, len(cells))

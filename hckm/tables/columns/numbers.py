@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from ..table import Option, Table, TableError, shown
 from .angles import hemispheres, is_marked_angle, parse_angle
 from .cells import as_text, is_numeric, is_text
-from .notation import GROUP_MARKS, SPACES, is_missing, is_number, signed, unit_of, unsigned
+from .notation import GROUP_MARKS, SPACES, is_missing, is_number, share, signed, unit_of, unsigned
 from .places import Pair, find_pairs
 from .surveys import metadata_columns
 
@@ -62,9 +62,7 @@ class NumberReader:
         names = self.table.header or []
 
         def is_filled(position: int) -> bool:
-            cells = self.sample(position)
-            is_angle = 2 * sum(bool(parse_angle(cell)) for cell in cells) > len(cells)
-            return is_angle or self.holds_numbers(position)
+            return share(parse_angle, self.sample(position)) > 0.5 or self.holds_numbers(position)
 
         pairs = find_pairs(names, range(len(names)))
         return [
@@ -97,18 +95,17 @@ class NumberReader:
 
     def _holds_numbers(self, position: int) -> bool:
         """Half of the cells suffice, so that a bad cell is reported and does not turn the column to text."""
-        cells = self.sample(position)
-        if not cells or 2 * sum(map(is_number, cells)) >= len(cells):
-            return bool(cells)
+        if share(is_number, self.sample(position)) >= 0.5:
+            return True
         return bool(self.unit(position)) or self.holds_angles(position)
 
     def _holds_angles(self, position: int) -> bool:
         """Whether the cells themselves show that they are angles, whatever the column is called."""
         cells = self.sample(position)
-        if 2 * sum(map(is_marked_angle, cells)) > len(cells):
+        if share(is_marked_angle, cells) > 0.5:
             return True
         # Flats are called 4N and 4S.
-        is_measured = 2 * sum("." in cell or "," in cell for cell in cells) > len(cells)
+        is_measured = share(lambda cell: "." in cell or "," in cell, cells) > 0.5
         return is_measured and hemispheres(cells) in ({"N", "S"}, {"E", "W"}) and all(map(parse_angle, cells))
 
     def is_whole(self, position: int) -> bool:
@@ -135,7 +132,8 @@ class NumberReader:
         """No angle reaches a thousand, so in 46.948 and in 46,948 the mark is the decimal one."""
         if self.table.decimal is None:
             for mark in ".,":
-                if (numbers := plain_floats(cells, mark)) is not None and _within(numbers, 360):
+                numbers = plain_floats(cells, mark)
+                if numbers is not None and not pc.any(pc.greater(pc.abs(numbers), 360)).as_py():
                     return numbers
         angles = [parse_angle(cell) for cell in cells.to_pylist()]
         has_letters = any(angle and not angle.is_plain for angle in angles)
@@ -230,10 +228,6 @@ class NumberReader:
             remedy = ("If the row holds units, remove it. If it is the header, use ", Option("header"), ".")
         others = f" (nor can {len(rows) - 1:,} more in this column be read)" if len(rows) > 1 else ""
         return TableError(f"{self.table.place(row, position)}: {fault}{others}. ", *remedy)
-
-
-def _within(numbers: pa.ChunkedArray, limit: float) -> bool:
-    return not pc.any(pc.greater(pc.abs(numbers), limit)).as_py()
 
 
 def _bare(cells: pa.ChunkedArray, unit: str) -> pa.ChunkedArray:

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from ..table import words
 from .cells import as_text, is_numeric, is_text
-from .notation import is_number
+from .notation import is_number, share
 from .numbers import NumberReader, plain_floats
 from .surveys import SURVEY_METADATA
 
@@ -58,7 +58,7 @@ def reason_to_carry(reader: NumberReader, position: int) -> str | None:
         return SURVEY_METADATA
     if reader.holds_angles(position):
         return None
-    if pa.types.is_temporal(column.type) or 2 * sum(bool(_DATE.match(cell)) for cell in cells) > len(cells):
+    if pa.types.is_temporal(column.type) or share(_DATE.match, cells) > 0.5:
         return "date"
     if not (is_numeric(column) or (is_text(column) and reader.holds_numbers(position))):
         return "mostly text" if any(map(is_number, cells)) else "text"
