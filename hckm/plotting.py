@@ -78,14 +78,9 @@ def plot_map(
     ordered = np.sort(longitude)
     gaps = np.diff(ordered, prepend=ordered[-1] - 360)
     west = ordered[gaps.argmax()] if gaps.max() > 90 else -180  # The whole world looks as it usually does.
+    plane = np.column_stack([west + (longitude - west) % 360, latitude])
     ax = _axes(ax)
-    _scatter(
-        ax,
-        np.column_stack([west + (longitude - west) % 360, latitude]),
-        clusters,
-        sample_weight,
-        numbered=True,
-    )
+    _scatter(ax, plane, clusters, sample_weight, numbered=True)
     middle = np.radians((latitude.min() + latitude.max()) / 2)
     ax.set_aspect(1 / max(np.cos(middle), 0.1))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{(x + 180) % 360 - 180:.7g}".replace("-", "−")))
