@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -42,31 +42,27 @@ def real_number(value: Any, name: str, minimum: float, *, strict: bool = False) 
     return float(value)
 
 
-def size_vector(value: SizeLimit, name: str, n_clusters: int, minimum: int) -> IntArray:
-    """One limit per cluster. Limits beyond any possible n are lowered, so that their sum cannot overflow."""
-    entries = np.asarray(value, dtype=object)
-    entries = np.where(entries == math.inf, 2**31, entries)
-    if entries.ndim == 0:
-        return np.full(n_clusters, min(whole_number(entries.item(), name, minimum), 2**31))
-    if entries.shape != (n_clusters,):
-        raise ValueError(
-            f"{name} must be one number or one per cluster ({n_clusters}), got shape {entries.shape}."
-        )
-    return np.array([min(whole_number(v, f"{name}[{j}]", minimum), 2**31) for j, v in enumerate(entries)])
-
-
-def amount_vector(value: SizeLimit, name: str, n_clusters: int) -> FloatArray:
-    """One limit on the sum of demands per cluster. It may be a fraction, or infinite."""
+def _limit_entries(value: SizeLimit, name: str, n_clusters: int) -> Iterator[tuple[Any, str]]:
+    """The one limit of all the clusters, or that of each, with its name for a message."""
     entries = np.asarray(value, dtype=object)
     if entries.shape not in ((), (n_clusters,)):
         raise ValueError(
             f"{name} must be one number or one per cluster ({n_clusters}), got shape {entries.shape}."
         )
-    names = [f"{name}[{j}]" for j in range(n_clusters)] if entries.ndim else [name]
-    limits = [
-        v if v == math.inf else real_number(v, at, 0) for v, at in zip(entries.flat, names, strict=True)
-    ]
-    return np.full(n_clusters, limits, np.float64)
+    return ((entry, f"{name}[{j}]" if entries.ndim else name) for j, entry in enumerate(entries.flat))
+
+
+def size_vector(value: SizeLimit, name: str, n_clusters: int, minimum: int) -> IntArray:
+    """One limit per cluster. Limits beyond any possible n are lowered, so that their sum cannot overflow."""
+    entries = _limit_entries(value, name, n_clusters)
+    limits = [2**31 if v == math.inf else min(whole_number(v, at, minimum), 2**31) for v, at in entries]
+    return np.full(n_clusters, limits, np.int64)
+
+
+def amount_vector(value: SizeLimit, name: str, n_clusters: int) -> FloatArray:
+    """One limit on the sum of demands per cluster. It may be a fraction, or infinite."""
+    entries = _limit_entries(value, name, n_clusters)
+    return np.full(n_clusters, [v if v == math.inf else real_number(v, at, 0) for v, at in entries], float)
 
 
 def point_values(values: ArrayLike, name: str, n: int) -> FloatArray:

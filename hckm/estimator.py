@@ -1,6 +1,7 @@
 """The solver as a scikit-learn estimator."""
 
 import math
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Literal, Self
 
@@ -156,10 +157,8 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
             demands: Needed after a fit with demands, unless both limits are given or lifted. The assignment
                 is then a good one within the limits, and need not repeat ``labels_``.
         """
-        points, _ = self._points(X, reset=False)
-        amounts = _amounts(len(points), sample_weight=sample_weight, demands=demands)
-        limits = self._batch_limits(len(points), amounts.get("demands")).given(size_min, size_max)
-        return self._assign(points, *limits, amounts).labels.astype(np.int32)
+        found = self._assign(X, sample_weight, demands, lambda batch: batch.given(size_min, size_max))
+        return found.labels.astype(np.int32)
 
     def transform(self, X: ArrayLike) -> NDArray[np.floating]:
         """The Euclidean distance from each sample to each centre, shape (n_samples, n_clusters)."""
@@ -184,10 +183,7 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         demands: ArrayLike | None = None,
     ) -> float:
         """Minus the cost of :meth:`predict`. ``size_max`` grows in proportion for too large a batch."""
-        points, _ = self._points(X, reset=False)
-        amounts = _amounts(len(points), sample_weight=sample_weight, demands=demands)
-        limits = self._batch_limits(len(points), amounts.get("demands")).stretched()
-        return -self._assign(points, *limits, amounts).cost
+        return -self._assign(X, sample_weight, demands, BatchLimits.stretched).cost
 
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "cluster_centers_")
@@ -309,15 +305,13 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
             )
         return given_centers(given.toarray() if sparse.issparse(given) else given, (k, points.shape[1]))
 
-    def _batch_limits(self, n_rows: int, demands: FloatArray | None) -> BatchLimits:
-        fitted_to_demands = getattr(self, "_counts_demands", False)
-        return BatchLimits(
-            self.size_min, self.size_max, self._n_features_out, n_rows, demands, fitted_to_demands
-        )
-
     def _assign(
-        self, points: FloatArray, lower: SizeLimit | None, upper: SizeLimit | None, amounts: dict[str, Any]
+        self, X: ArrayLike, weights: Any, demands: Any, limits: Callable[[BatchLimits], tuple[Any, Any]]
     ) -> Assignment:
+        points, _ = self._points(X, reset=False)
+        amounts = _amounts(len(points), sample_weight=weights, demands=demands)
+        batch = len(points), amounts.get("demands"), getattr(self, "_counts_demands", False)
+        lower, upper = limits(BatchLimits(self.size_min, self.size_max, self._n_features_out, *batch))
         with thread_limit(self._thread_count()):
             return assign(points, self._centers(), upper, size_min=lower, **amounts)
 

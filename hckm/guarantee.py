@@ -45,6 +45,11 @@ class Factor:
 NO_FACTOR = Factor.none()
 
 
+def require_factor(factor: object) -> None:
+    if not isinstance(factor, Factor):
+        raise ValueError(f"factor must be an hckm.Factor, such as Factor(2.0, 'proved'), got {factor!r}.")
+
+
 def factor_over(cost: float, floor: float) -> Factor:
     if cost == 0:
         return Factor(0.0, "proved_for_run")

@@ -1,6 +1,8 @@
 """Algorithm 1."""
 
-import numpy as np
+from dataclasses import replace
+
+from numpy.random import Generator
 from numpy.typing import ArrayLike
 
 from .assignment.first import first_assignment
@@ -8,15 +10,12 @@ from .assignment.protocol import Assignment
 from .checks import name_of
 from .guarantee import NO_FACTOR, Guarantee
 from .hmetric.protocol import HSubroutine, place_centers
-from .km.protocol import KMSubroutine, RepresentingSet, represent
+from .km.protocol import KMSubroutine, represent
 from .model.instance import Instance
 from .model.solution import Solution
 from .refine.protocol import Refinement, improve
 from .starts import assigned_from
-from .typing import IntArray
 from .views import view_of
-
-_UNPROVED = Guarantee(NO_FACTOR, NO_FACTOR, recentered=False)
 
 
 def run(
@@ -24,7 +23,7 @@ def run(
     km: KMSubroutine,
     h: HSubroutine,
     refine: Refinement,
-    rng: np.random.Generator,
+    rng: Generator,
     recenter: bool = True,
 ) -> Solution:
     """Steps 3 to 12, and then the refinement. Creating the instance was steps 1 and 2."""
@@ -38,13 +37,12 @@ def run(
         cost_h = S.cost + unit * problem.transport_cost(C.indices)
     with clock.stage("partition"):  # Step 11
         assigned = first_assignment(instance, S.sites[C.indices], rng)
+    solution = _finished(instance, assigned, refine, rng, {"km": S.cost, "h": cost_h})
     guarantee = Guarantee(S.factor, view.proved(C.factor), recenter)
-    return _finished(instance, assigned, refine, rng, {"km": S.cost, "h": cost_h}, guarantee, S, C.indices)
+    return replace(solution, guarantee=guarantee, representing_set=S, placement=C.indices)
 
 
-def resume(
-    instance: Instance, start: Solution | ArrayLike, refine: Refinement, rng: np.random.Generator
-) -> Solution:
+def resume(instance: Instance, start: Solution | ArrayLike, refine: Refinement, rng: Generator) -> Solution:
     """The same from step 11 on, with a caller's start in place of the two subroutines."""
     with instance.clock.stage("partition"):
         assigned = assigned_from(start, instance, rng)
@@ -52,15 +50,9 @@ def resume(
 
 
 def _finished(
-    instance: Instance,
-    assigned: Assignment,
-    refine: Refinement,
-    rng: np.random.Generator,
-    costs: dict[str, float],
-    guarantee: Guarantee = _UNPROVED,
-    S: RepresentingSet | None = None,
-    placement: IntArray | None = None,
+    instance: Instance, assigned: Assignment, refine: Refinement, rng: Generator, costs: dict[str, float]
 ) -> Solution:
+    """Step 12 and the refinement, after stages that had these ``costs``. It claims no guarantee."""
     clock = instance.clock
     with clock.stage("update", "centroids"):  # Step 12
         updated = instance.clustering(assigned.labels, prices=assigned.prices)
@@ -72,12 +64,12 @@ def _finished(
         labels=best.labels,
         centers=best.centers,
         cost=best.cost,
-        guarantee=guarantee,
+        guarantee=Guarantee(NO_FACTOR, NO_FACTOR, recentered=False),
         costs=costs,
         timings={**clock.wall, "total": sum(clock.wall.values())},
         cpu_timings={**clock.cpu, "total": sum(clock.cpu.values())},
-        representing_set=S,
-        placement=placement,
+        representing_set=None,
+        placement=None,
         n_iter=best.n_iter,
         history=clock.history(best.cost),
         loads=instance.loads_of(best.labels),

@@ -1,9 +1,11 @@
 """Eight float64 values at a time, for the loops that the compiler does not vectorise by itself.
 
 LLVM maps these operations to whatever vector instructions the processor has. They can be called only from
-compiled code. An index is an integer or a (row, column) pair, and is not checked.
+compiled code, where ``+``, ``-`` and ``*`` act on each lane, and ``<`` gives a bit for each. An index is an
+integer or a (row, column) pair, and is not checked.
 """
 
+import operator
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -12,6 +14,7 @@ import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
+from numba.core.typing.templates import ConcreteTemplate, infer_global
 from numba.extending import models, register_model
 from numba.mviewbuf import memoryview_get_buffer
 
@@ -23,6 +26,7 @@ intrinsic: Callable[[Callable[..., Any]], Any] = extending.intrinsic  # Its own 
 
 _INDEX, _WORD = ir.IntType(32), ir.IntType(64)
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_SHORTS = ir.VectorType(ir.IntType(16), LANES)
 _FLAGS = ir.VectorType(ir.IntType(1), LANES)
 _BITS = ir.IntType(LANES)
 
@@ -86,26 +90,35 @@ def _minimum(builder: Any, a: Any, b: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", a, b), a, b)
 
 
+def _define(symbols: list[Any], result: Any, emit: Callable[..., Any]) -> None:
+    """An operator on two vectors, or on a vector and a number that stands in every lane."""
+    operands = [(_lanes, _lanes), (_lanes, types.float64), (types.float64, _lanes)]
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return emit(builder, *(arg if arg.type == _VECTOR else _splat(builder, arg) for arg in args))
+
+    for symbol in symbols:
+        cases = [result(*pair) for pair in operands]
+        infer_global(symbol)(type("LanesOperator", (ConcreteTemplate,), {"cases": cases}))
+        for pair in operands:
+            extending.lower_builtin(symbol, *pair)(lower)
+
+
+_define([operator.add, operator.iadd], _lanes, ir.IRBuilder.fadd)
+_define([operator.sub], _lanes, ir.IRBuilder.fsub)
+_define([operator.mul], _lanes, ir.IRBuilder.fmul)
+_define([operator.lt], _mask, lambda builder, a, b: builder.bitcast(builder.fcmp_ordered("<", a, b), _BITS))
 _pairwise = _operation(_lanes, _lanes, _lanes)
 splat = _operation(_lanes, types.float64)(_splat)
 minimum = _pairwise(_minimum)
 maximum = _pairwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
-add = _pairwise(ir.IRBuilder.fadd)
-subtract = _pairwise(ir.IRBuilder.fsub)
-multiply = _pairwise(ir.IRBuilder.fmul)
-less = _operation(_mask, _lanes, _lanes)(lambda at, a, b: at.bitcast(at.fcmp_ordered("<", a, b), _BITS))
 where = _operation(_lanes, _mask, _lanes, _lanes)(lambda at, m, a, b: at.select(at.bitcast(m, _FLAGS), a, b))
 
 
 @_operation(_lanes, types.int64)
 def splat_index(builder: Any, index: Any) -> Any:
-    """An integer's bits in every lane, to be stored in an int64 array or read by :func:`index_in`."""
+    """An integer's bits in every lane, to be stored in an int64 array or read by :func:`column_of`."""
     return _splat(builder, builder.bitcast(index, ir.DoubleType()))
-
-
-@_operation(types.int64, _lanes, types.int64)
-def index_in(builder: Any, vector: Any, lane: Any) -> Any:
-    return builder.bitcast(builder.extract_element(vector, lane), _WORD)
 
 
 def _add_squares(builder: Any, sums: Any, values: Any, others: Any) -> Any:
@@ -130,11 +143,12 @@ lane_sum = _operation(types.float64, _lanes)(partial(_fold, ir.IRBuilder.fadd))
 least = _operation(types.float64, _lanes)(partial(_fold, _minimum))
 
 
-@_operation(types.int64, _lanes, types.float64)
-def lane_of(builder: Any, vector: Any, value: Any) -> Any:
-    """The first lane that holds ``value``, or else the last lane."""
+@_operation(types.int64, _lanes, types.float64, _lanes)
+def column_of(builder: Any, vector: Any, value: Any, blocks: Any) -> Any:
+    """The first lane that holds ``value``, or else the last, plus the index that ``blocks`` has there."""
     found = builder.bitcast(builder.fcmp_ordered("==", vector, _splat(builder, value)), _BITS)
-    return builder.zext(builder.cttz(builder.or_(found, _BITS(1 << LANES - 1)), cgutils.true_bit), _WORD)
+    lane = builder.zext(builder.cttz(builder.or_(found, _BITS(1 << LANES - 1)), cgutils.true_bit), _WORD)
+    return builder.add(builder.bitcast(builder.extract_element(blocks, lane), _WORD), lane)
 
 
 @_operation(types.int64, types.int64)
@@ -166,25 +180,24 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return _lanes(array, index), emit
 
 
-@intrinsic
-def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+def _storing(convert: Callable[[Any, Any], Any], align: int = 2) -> Any:
+    """``store(array, index, vector)`` for compiled code, which stores ``convert(builder, vector)``."""
+
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], element_address(context, builder, signature, args), align=8)
+        values = convert(builder, args[2])
+        builder.store(values, element_address(context, builder, signature, args, values.type), align=align)
 
-    return types.void(array, index, vector), emit
+    return intrinsic(lambda _, array, index, vector: (types.void(array, index, vector), emit))
 
 
-@intrinsic
-def store_rounded(_: Any, array: Any, index: Any, vector: Any) -> Any:
+store = _storing(lambda builder, vector: vector, align=8)
+
+
+@_storing
+def store_rounded(builder: Any, vector: Any) -> Any:
     """Store the nearest whole numbers in an int16 array, which they must fit."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        shorts = ir.VectorType(ir.IntType(16), LANES)
-        whole = _call(builder, f"llvm.rint.v{LANES}f64", _VECTOR, args[2])
-        values = builder.trunc(builder.fptosi(whole, ir.VectorType(_INDEX, LANES)), shorts)
-        builder.store(values, element_address(context, builder, signature, args, shorts), align=2)
-
-    return types.void(array, index, vector), emit
+    whole = _call(builder, f"llvm.rint.v{LANES}f64", _VECTOR, vector)
+    return builder.trunc(builder.fptosi(whole, ir.VectorType(_INDEX, LANES)), _SHORTS)
 
 
 CODE_SHIFT = 47
@@ -196,28 +209,19 @@ def code_of(builder: Any, value: Any) -> Any:
     return builder.and_(builder.lshr(builder.bitcast(value, _WORD), _WORD(CODE_SHIFT)), _WORD(0xFFFF))
 
 
-@intrinsic
-def store_codes(_: Any, array: Any, index: Any, vector: Any) -> Any:
+@_storing
+def store_codes(builder: Any, vector: Any) -> Any:
     """Store the lanes' codes in a uint16 array."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        words, codes = ir.VectorType(_WORD, LANES), ir.VectorType(ir.IntType(16), LANES)
-        leading = builder.lshr(builder.bitcast(args[2], words), words([CODE_SHIFT] * LANES))
-        builder.store(
-            builder.trunc(leading, codes), element_address(context, builder, signature, args, codes), align=2
-        )
-
-    return types.void(array, index, vector), emit
+    words = ir.VectorType(_WORD, LANES)
+    return builder.trunc(builder.lshr(builder.bitcast(vector, words), words([CODE_SHIFT] * LANES)), _SHORTS)
 
 
 @intrinsic
 def copy_codes(_: Any, array: Any, index: Any, source: Any, source_index: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        codes = ir.VectorType(ir.IntType(16), LANES)
-        there = element_address(context, builder, types.void(*signature.args[2:]), args[2:], codes)
-        builder.store(
-            builder.load(there, align=2), element_address(context, builder, signature, args, codes), align=2
-        )
+        there = element_address(context, builder, types.void(*signature.args[2:]), args[2:], _SHORTS)
+        here = element_address(context, builder, signature, args, _SHORTS)
+        builder.store(builder.load(there, align=2), here, align=2)
 
     return types.void(array, index, source, source_index), emit
 

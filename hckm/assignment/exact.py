@@ -34,9 +34,8 @@ def partition(instance: Instance, centers: FloatArray, prices: FloatArray | None
     firsts, node_of = distinct(frozen(centers + 0.0))
     limits = Limits(*(np.bincount(node_of, side).astype(np.int64) for side in (lower, upper)))
     name = "wide" if Plan.of(instance).assignment == "wide" else flow_for(limits, len(points))
-    flow = flow_of(instance, name, limits, Clock())(
-        centers[firsts], None if prices is None else prices[firsts]
-    )
+    assign = flow_of(instance, name, limits, Clock())
+    flow = assign(centers[firsts], None if prices is None else prices[firsts])
     assert flow is not None
 
     labels = firsts[flow.labels]

@@ -51,10 +51,12 @@ def cost_at(
 ) -> float:
     """The sum of squared distances from each point to the centre that its label names."""
     points, centers = as_stored(points), np.array(centers, np.float64, order="C")
-    if weights is not None:
-        return _weighted_cost(points, labels, centers, np.array(weights))
-    work = _WORK_PER_VALUE * points.shape[1]
-    return sum(in_pieces(lambda a, b: _cost(points[a:b], labels[a:b], centers), len(points), work))
+    masses = np.empty(0) if weights is None else np.array(weights)
+
+    def piece(a: int, b: int) -> float:
+        return _cost(points[a:b], labels[a:b], centers, masses[a:b])
+
+    return sum(in_pieces(piece, len(points), _WORK_PER_VALUE * points.shape[1]))
 
 
 @kernel
@@ -73,16 +75,8 @@ def _add_offsets(points: FloatArray, labels: IntArray, origins: FloatArray, sums
 
 
 @kernel
-def _weighted_cost(points: FloatArray, labels: IntArray, centers: FloatArray, weights: FloatArray) -> float:
+def _cost(points: FloatArray, labels: IntArray, centers: FloatArray, masses: FloatArray) -> float:
     total = 0.0
     for i in range(len(points)):
-        total += weights[i] * distance(points, i, centers, labels[i])
-    return total
-
-
-@kernel
-def _cost(points: FloatArray, labels: IntArray, centers: FloatArray) -> float:
-    total = 0.0
-    for i in range(len(points)):
-        total += distance(points, i, centers, labels[i])
+        total += (masses[i] if len(masses) else 1.0) * distance(points, i, centers, labels[i])
     return total

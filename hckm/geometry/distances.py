@@ -10,10 +10,8 @@ from .._compiled.jit import kernel
 from .._compiled.lanes import (
     LANES,
     aligned,
-    index_in,
-    lane_of,
+    column_of,
     least,
-    less,
     load,
     minimum,
     padded,
@@ -120,12 +118,10 @@ def _improve(
             best, blocks = splat(inf), splat_index(0)
             for j in range(0, panel.shape[1], LANES):
                 values = load(rows, (row, j))
-                blocks = where(less(values, best), splat_index(j), blocks)
+                blocks = where(values < best, splat_index(j), blocks)
                 best = minimum(values, best)
-            cost = least(best)
-            lane = lane_of(best, cost)
-            i = first + row
-            labels[i] = first_label + index_in(blocks, lane) + lane if cost < costs[i] else labels[i]
+            i, cost = first + row, least(best)
+            labels[i] = first_label + column_of(best, cost, blocks) if cost < costs[i] else labels[i]
             costs[i] = min(cost, costs[i])
 
 

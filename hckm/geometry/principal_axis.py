@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._compiled.jit import kernel
-from .._compiled.lanes import LANES, add, lane_sum, load, multiply, splat, subtract
+from .._compiled.lanes import LANES, lane_sum, load, splat
 from ..typing import FloatArray, IntArray, Vectors
 from .distances import as_stored, in_pieces
 
@@ -60,7 +60,7 @@ def _project(points: Vectors, rows: IntArray, origin: FloatArray, axis: FloatArr
     for at in range(len(rows)):
         i, sums = rows[at], splat(0.0)
         for f in range(0, whole, LANES):
-            sums = add(sums, multiply(subtract(load(points, (i, f)), load(origin, f)), load(axis, f)))
+            sums += (load(points, (i, f)) - load(origin, f)) * load(axis, f)
         out[at] = lane_sum(sums)
         for f in range(whole, len(axis)):
             out[at] += (points[i, f] - origin[f]) * axis[f]

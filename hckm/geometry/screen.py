@@ -11,16 +11,7 @@ from math import inf, sqrt
 import numpy as np
 
 from .._compiled.jit import inner, kernel
-from .._compiled.lanes import (
-    LANES,
-    less,
-    load,
-    multiply,
-    prefetch,
-    splat,
-    store_rounded,
-    subtract,
-)
+from .._compiled.lanes import LANES, load, prefetch, store_rounded
 from .._compiled.products import PAIRED_COLUMNS, PAIRED_ROWS, multiply_block
 from .._compiled.state import Floats, FloatTable, Int16Table, Int32Table, State
 from ..typing import FloatArray, IntArray, Vectors
@@ -96,8 +87,8 @@ def _round(vectors: Vectors, i: int, origin: FloatArray, rounded: np.ndarray, ro
     d, length = vectors.shape[1], sqrt(long_distance(vectors, i, origin, 0))
     scale, whole = LENGTH / length if length > 1e-150 else 0.0, d - d % LANES
     for f in range(0, whole, LANES):
-        offsets = subtract(load(vectors, (i, f)), load(origin, (0, f)))
-        store_rounded(rounded, (row, f), multiply(offsets, splat(scale)))
+        offsets = load(vectors, (i, f)) - load(origin, (0, f))
+        store_rounded(rounded, (row, f), offsets * scale)
     for f in range(whole, d):
         rounded[row, f] = np.rint((vectors[i, f] - origin[0, f]) * scale)
     return length
@@ -130,14 +121,8 @@ def multiply_rows(columns: Columns, rows: Rows, points: Vectors, which: IntArray
         rows.lengths[row] = _round(points, which[row], columns.origin, rows.rounded, row)
     for block in range(len(columns.panel)):
         for row in range(0, len(which), PAIRED_ROWS):
-            multiply_block(
-                rows.rounded,
-                (row, 0),
-                columns.panel,
-                (block, 0),
-                rows.products,
-                (row, block * PAIRED_COLUMNS),
-            )
+            column = block * PAIRED_COLUMNS
+            multiply_block(rows.rounded, (row, 0), columns.panel, (block, 0), rows.products, (row, column))
 
 
 @inner
@@ -162,7 +147,7 @@ def _fill(columns: Columns, rows: Rows, points: Vectors, piece: Piece, lowest: F
             estimate(columns, rows, row, 1.0)
             lowest[:] = piece.priced[first + row, last]
             for block in range(0, len(estimates), LANES):
-                if less(load(estimates, block), splat(lowest[last])):
+                if load(estimates, block) < lowest[last]:
                     for j in range(block, block + LANES):
                         if estimates[j] < lowest[last]:
                             at = last
@@ -171,7 +156,7 @@ def _fill(columns: Columns, rows: Rows, points: Vectors, piece: Piece, lowest: F
                             lowest[at] = estimates[j]
             estimate(columns, rows, row, -1.0)
             for block in range(0, len(estimates), LANES):
-                if less(splat(lowest[last]), load(estimates, block)) == 2**LANES - 1:
+                if (lowest[last] < load(estimates, block)) == 2**LANES - 1:
                     continue
                 for j in range(block, min(block + LANES, len(columns.centers))):
                     if estimates[j] <= min(lowest[last], piece.priced[first + row, last]):

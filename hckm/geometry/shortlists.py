@@ -32,13 +32,7 @@ class Shortlists:
         return cls(np.full(priced.shape, NO_CENTER), np.full(priced.shape, inf), priced)
 
     def piece(self, rows: IntArray, start: int, stop: int) -> "Piece":
-        part = slice(start, stop)
-        return Piece(
-            rows=rows[part],
-            centers=self.centers[part],
-            distances=self.distances[part],
-            priced=self.priced[part],
-        )
+        return Piece(rows=rows[start:stop], **{name: table[start:stop] for name, table in vars(self).items()})
 
 
 class Piece(State):

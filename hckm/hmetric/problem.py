@@ -110,9 +110,8 @@ class HProblem:
     def transport_cost(self, placement: ArrayLike) -> float:
         """T for the centres at ``sites[placement]``, exactly."""
         data, centers = Merged(self.sites, self.loads), self.sites[site_indices(self, placement)]
-        flow = FLOWS[flow_for(self.limits, data.total_load)](
-            data, self.limits, centers, np.zeros(len(centers))
-        )
+        solve = FLOWS[flow_for(self.limits, data.total_load)]
+        flow = solve(data, self.limits, centers, np.zeros(len(centers)))
         assert flow is not None
         return flow.cost
 

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..guarantee import NO_FACTOR, Factor
+from ..guarantee import NO_FACTOR, Factor, require_factor
 from ..typing import IntArray
 from .problem import HProblem, site_indices
 
@@ -29,10 +29,7 @@ class Placement:
         return self.sites
 
     def __post_init__(self) -> None:
-        if not isinstance(self.factor, Factor):
-            raise ValueError(
-                f"factor must be an hckm.Factor, such as Factor(1.0, 'proved'), got {self.factor!r}."
-            )
+        require_factor(self.factor)
 
 
 class HSubroutine(Protocol):

@@ -1,9 +1,11 @@
 """What adding one candidate site would save."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from .._compiled.jit import kernel
-from .._compiled.lanes import LANES, add, aligned, load, maximum, splat, store, subtract
+from .._compiled.lanes import LANES, aligned, load, maximum, splat, store
 from ..geometry.distances import frozen, in_pieces, panel_of, row_work
 from ..geometry.kernels import BATCH, measure
 from ..typing import FloatArray
@@ -13,18 +15,23 @@ _BLOCK = 256  # candidates whose panel stays in the cache
 
 def gains(points: FloatArray, costs: FloatArray, candidates: FloatArray) -> FloatArray:
     """For each candidate y, the sum of max(0, cost(x) − d(x, y)) over the points x."""
-    points = frozen(points)
     blocks = (candidates[at : at + _BLOCK] for at in range(0, len(candidates), _BLOCK))
-    return np.concatenate([_block_gains(points, costs, panel_of(block))[: len(block)] for block in blocks])
+    found = (summed_over(_add_gains, (frozen(points), costs), block, 1)[0] for block in blocks)
+    return np.concatenate(list(found))
 
 
-def _block_gains(points: FloatArray, costs: FloatArray, panel: FloatArray) -> FloatArray:
+def summed_over(
+    add: Callable[..., None], columns: tuple[np.ndarray, ...], candidates: FloatArray, n_rows: int
+) -> FloatArray:
+    """A table with a column for each candidate, to which the kernel adds for each piece of the points."""
+    panel = panel_of(candidates)
+
     def piece(a: int, b: int) -> FloatArray:
-        totals = np.zeros(panel.shape[1])
-        _add_gains(points[a:b], costs[a:b], panel, aligned(BATCH, panel.shape[1]), totals)
+        totals = np.zeros((n_rows, panel.shape[1]))
+        add(*(column[a:b] for column in columns), panel, aligned(BATCH, panel.shape[1]), totals)
         return totals
 
-    return np.sum(in_pieces(piece, len(points), row_work(*panel.shape)), axis=0)
+    return np.sum(in_pieces(piece, len(columns[0]), row_work(*panel.shape)), axis=0)[:, : len(candidates)]
 
 
 @kernel
@@ -35,9 +42,7 @@ def _add_gains(
         count = min(BATCH, len(points) - first)
         measure(points, first, count, panel, rows, 0)
         for j in range(0, panel.shape[1], LANES):
-            total = load(totals, j)
+            total = load(totals, (0, j))
             for row in range(count):
-                total = add(
-                    total, maximum(subtract(splat(costs[first + row]), load(rows, (row, j))), splat(0.0))
-                )
-            store(totals, j, total)
+                total += maximum(costs[first + row] - load(rows, (row, j)), splat(0.0))
+            store(totals, (0, j), total)

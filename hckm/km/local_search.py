@@ -8,9 +8,9 @@ from math import inf
 import numpy as np
 
 from .._compiled.jit import kernel
-from .._compiled.lanes import LANES, add, aligned, load, minimum, splat, store, subtract
+from .._compiled.lanes import LANES, load, minimum, splat, store
 from ..checks import real_number, whole_number
-from ..geometry.distances import frozen, in_pieces, pairwise, panel_of, row_work
+from ..geometry.distances import frozen, pairwise
 from ..geometry.index import MOST_WITHOUT_AN_INDEX, CenterIndex
 from ..geometry.kernels import BATCH, measure
 from ..model.instance import Instance
@@ -18,6 +18,7 @@ from ..plan import local_search_tries_all
 from ..support import Support
 from ..typing import FloatArray, IntArray
 from .cover import draw
+from .gains import summed_over
 from .kmeanspp import d2_sample, expected_factor, site_count
 from .protocol import RepresentingSet
 
@@ -86,17 +87,9 @@ class _TwoNearest:
 
     def changes(self, candidates: FloatArray) -> FloatArray:
         """The change in cost if a candidate (column) replaces a site (row)."""
-        panel, m = panel_of(candidates), len(self.sites)
-
-        def piece(a: int, b: int) -> FloatArray:
-            totals, rows = np.zeros((m + 1, panel.shape[1])), aligned(BATCH, panel.shape[1])
-            _add_changes(
-                self.points[a:b], self.regions[a:b], self.first[a:b], self.second[a:b], panel, rows, totals
-            )
-            return totals
-
-        totals = np.sum(in_pieces(piece, len(self.points), row_work(*panel.shape)), axis=0)
-        return (totals[:m] + totals[m])[:, : len(candidates)]
+        columns = self.points, self.regions, self.first, self.second
+        totals = summed_over(_add_changes, columns, candidates, len(self.sites) + 1)
+        return totals[:-1] + totals[-1]
 
     def swap(self, site: int, point: FloatArray) -> None:
         old, new = pairwise(self.points, np.array([self.sites[site], point])).T
@@ -136,5 +129,5 @@ def _add_changes(
                 distances = load(rows, (i - start, j))
                 kept, dropped = minimum(distances, splat(first[i])), minimum(distances, splat(second[i]))
                 adding, dropping = (len(totals) - 1, j), (regions[i], j)
-                store(totals, adding, add(load(totals, adding), subtract(kept, splat(first[i]))))
-                store(totals, dropping, add(load(totals, dropping), subtract(dropped, kept)))
+                store(totals, adding, load(totals, adding) + (kept - first[i]))
+                store(totals, dropping, load(totals, dropping) + (dropped - kept))

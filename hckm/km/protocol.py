@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import name_of, point_array
 from ..geometry.index import nearest_of_many
-from ..guarantee import NO_FACTOR, Factor
+from ..guarantee import NO_FACTOR, Factor, require_factor
 from ..model.instance import Instance
 from ..model.objective import Objective
 from ..support import as_read_by
@@ -55,8 +55,7 @@ class RepresentingSet:
 
 def from_regions(sites: FloatArray, regions: IntArray, cost: float, factor: Factor) -> RepresentingSet:
     """For subroutines that already know each point's nearest site."""
-    if not isinstance(factor, Factor):
-        raise ValueError(f"factor must be an hckm.Factor, such as Factor(2.0, 'proved'), got {factor!r}.")
+    require_factor(factor)
     weights = np.bincount(regions, minlength=len(sites))
     if not weights.all():
         used = weights > 0

@@ -57,9 +57,8 @@ def exact_steps(instance: Instance, start: Clustering, max_iter: int, tol: float
     clock, engine, last = instance.clock, Plan.of(instance).assignment, start
     assign, tol = flow_of(instance, engine, instance.limits, clock), _GAIN if tol is None else tol
     # On wide data a further assignment is dear, so the gain of moving the centres decides.
-    for last in lloyd_steps(
-        assign, instance.objective, start, clock, max_iter, tol, by_centers=engine == "wide"
-    ):
+    steps = lloyd_steps(assign, instance.objective, start, clock, max_iter, tol, by_centers=engine == "wide")
+    for last in steps:
         clock.found(last.cost)
         if max_iter > 1 and start.cost < np.inf:
             clock.report(1 - 0.97 ** (last.n_iter - start.n_iter))
@@ -72,9 +71,8 @@ def _packed_steps(
     problem, clock, tol = Scaled.of(instance), instance.clock, _GAIN if lloyd.tol is None else lloyd.tol
     clock.note(problem.engine)
     last = first = replace(problem.clustering(start.labels, start.prices), n_iter=start.n_iter)
-    for last in lloyd_steps(
-        packer(problem, rng, clock), problem.objective, first, clock, lloyd.max_iter, tol
-    ):
+    assign = packer(problem, rng, clock)
+    for last in lloyd_steps(assign, problem.objective, first, clock, lloyd.max_iter, tol):
         clock.found(last.cost * problem.cost_unit)
     return instance.clustering(last.labels, last.n_iter, last.prices)
 
@@ -88,8 +86,7 @@ def given_centers(centers: FloatArray, shape: tuple[int, int]) -> FloatArray:
 
 def lloyd_from(instance: Instance, centers: FloatArray, rng: np.random.Generator, lloyd: Lloyd) -> Clustering:
     """Capacitated Lloyd from any k centres, without the paper's two subroutines."""
-    found = first_assignment(
-        instance, given_centers(centers, (instance.n_clusters, instance.n_features)), rng
-    )
+    centers = given_centers(centers, (instance.n_clusters, instance.n_features))
+    found = first_assignment(instance, centers, rng)
     start = instance.clustering(found.labels, 1, found.prices)
     return start if lloyd.max_iter == 1 else Lloyd(lloyd.max_iter - 1, lloyd.tol)(instance, start, rng)

@@ -7,19 +7,7 @@ after its holder has left, and the list holds only its cheapest parcels.
 from math import inf
 
 from ..._compiled.jit import inner
-from ..._compiled.lanes import (
-    LANES,
-    code_of,
-    less,
-    load,
-    minimum,
-    prefetch,
-    splat,
-    splat_index,
-    store,
-    subtract,
-    where,
-)
+from ..._compiled.lanes import LANES, code_of, load, minimum, prefetch, splat_index, store, where
 from ...geometry.kernels import distance
 from .network import NONE, Network, measure_rows
 
@@ -138,10 +126,10 @@ def deliver(net: Network, i: int, a: int, amount: int) -> None:
     net.work += 60 + net.panel.shape[1]
     own = net.own[parcel] = net.distances[row, a]
     for j in range(0, net.panel.shape[1], LANES):
-        costs, known = subtract(load(net.distances, (row, j)), splat(own)), load(net.cost, (a, j))
-        store(net.holder, (a, j), where(less(costs, known), splat_index(parcel), load(net.holder, (a, j))))
+        costs, known = load(net.distances, (row, j)) - own, load(net.cost, (a, j))
+        store(net.holder, (a, j), where(costs < known, splat_index(parcel), load(net.holder, (a, j))))
         store(net.cost, (a, j), minimum(costs, known))
-        listed = less(costs, load(net.cutoff, (a, j)))
+        listed = costs < load(net.cutoff, (a, j))
         if listed:
             for lane in range(LANES):
                 if listed >> lane & 1:

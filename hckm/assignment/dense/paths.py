@@ -3,20 +3,7 @@
 from math import inf
 
 from ..._compiled.jit import inner, kernel
-from ..._compiled.lanes import (
-    LANES,
-    add,
-    index_in,
-    lane_of,
-    least,
-    less,
-    load,
-    minimum,
-    splat,
-    splat_index,
-    store,
-    where,
-)
+from ..._compiled.lanes import LANES, column_of, least, load, minimum, splat, splat_index, store, where
 from .arcs import deliver, refresh
 from .network import Network
 from .start import link_sink
@@ -30,15 +17,14 @@ def _relax(net: Network, a: int, offset: float) -> int:
     """
     best, blocks = splat(inf), splat_index(0)
     for j in range(0, len(net.tentative), LANES):
-        through = add(add(load(net.cost, (a, j)), load(net.barrier, j)), splat(offset))
+        through = load(net.cost, (a, j)) + load(net.barrier, j) + offset
         known = load(net.tentative, j)
-        store(net.parent, j, where(less(through, known), splat_index(a), load(net.parent, j)))
+        store(net.parent, j, where(through < known, splat_index(a), load(net.parent, j)))
         known = minimum(through, known)
         store(net.tentative, j, known)
-        blocks = where(less(known, best), splat_index(j), blocks)
+        blocks = where(known < best, splat_index(j), blocks)
         best = minimum(known, best)
-    lane = lane_of(best, least(best))
-    return index_in(blocks, lane) + lane
+    return column_of(best, least(best), blocks)
 
 
 @inner

@@ -8,7 +8,7 @@ so this affects only the time.
 from math import inf
 
 from ..._compiled.jit import inner, kernel
-from ..._compiled.lanes import LANES, add, least, load, minimum, splat
+from ..._compiled.lanes import LANES, least, load, minimum, splat
 from .network import Network, measure_rows
 
 MOST_ROUNDS = 6
@@ -30,7 +30,7 @@ def _rise(net: Network, j: int) -> float:
         if not net.stored:
             measure_rows(net, i, 1, row)
         for b in range(0, net.panel.shape[1], LANES):
-            other = minimum(other, add(load(net.distances, (row, b)), load(net.start_prices, b)))
+            other = minimum(other, load(net.distances, (row, b)) + load(net.start_prices, b))
         net.own[i] = least(other) - net.own[i] - price
         low, high = min(low, net.own[i]), max(high, net.own[i])
     net.start_prices[j] = price

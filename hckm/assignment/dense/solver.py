@@ -1,7 +1,5 @@
 """Drives the compiled assignment: threads, pauses for the clock and for Ctrl-C, and the labels at the end."""
 
-from functools import partial
-
 import numpy as np
 
 from ..._compiled.jit import kernel
@@ -52,7 +50,7 @@ class Solver:
             for pieces in self._rounds:
                 if clock is not None and clock.expired():
                     return False
-                run_each(partial(_place_piece, net), pieces, self.pass_work)
+                run_each(lambda piece: place(net, piece[0], *piece[1], False), pieces, self.pass_work)
             begin(net)
             if attempt == MOST_ROUNDS or not shed(net):
                 break
@@ -93,10 +91,6 @@ def solve_dense(
         prices = sampled_prices(data.n_rows, len(limits), _FEWEST_PER_CLUSTER, price)
     solver = solved(data, limits, prices)
     return None if solver is None else Assignment(solver.labels(), solver.cost(), solver.prices)
-
-
-def _place_piece(net: Network, piece: tuple[int, tuple[int, int]]) -> None:
-    place(net, piece[0], *piece[1], False)
 
 
 @kernel

@@ -5,12 +5,9 @@ from math import inf
 from ..._compiled.jit import inner, kernel
 from ..._compiled.lanes import (
     LANES,
-    add,
+    column_of,
     copy_codes,
-    index_in,
-    lane_of,
     least,
-    less,
     load,
     maximum,
     minimum,
@@ -18,7 +15,6 @@ from ..._compiled.lanes import (
     splat_index,
     store,
     store_codes,
-    subtract,
     where,
 )
 from ...geometry.kernels import BATCH
@@ -60,22 +56,21 @@ def place(net: Network, thread: int, start: int, stop: int, measured: bool) -> N
         for row in range(at, at + count):
             best, second, blocks = splat(inf), splat(inf), splat_index(0)
             for j in range(0, width, LANES):
-                values = add(load(distances, (row, j)), load(net.prices, j))
-                blocks = where(less(values, best), splat_index(j), blocks)
+                values = load(distances, (row, j)) + load(net.prices, j)
+                blocks = where(values < best, splat_index(j), blocks)
                 second = minimum(second, maximum(values, best))
                 best = minimum(values, best)
             value = least(best)
-            lane = lane_of(best, value)
-            i, a = first + row - at, index_in(blocks, lane) + lane
-            store_codes(net.margins, (i, 0), subtract(where(1 << lane, second, best), splat(value)))
+            i, a = first + row - at, column_of(best, value, blocks)
+            store_codes(net.margins, (i, 0), where(1 << (a & LANES - 1), second, best) - value)
             net.cluster[i], net.amount[i], net.sibling[i] = a, net.loads[i], NONE
             net.own[i] = distances[row, a]
         for row in range(at, at + count):
             i = first + row - at
             a, own = block + net.cluster[i], splat(net.own[i])
             for j in range(0, width, LANES):
-                costs, known = subtract(load(distances, (row, j)), own), load(net.cost, (a, j))
-                cheaper = less(costs, known)
+                costs, known = load(distances, (row, j)) - own, load(net.cost, (a, j))
+                cheaper = costs < known
                 if cheaper:
                     store(net.cost, (a, j), minimum(costs, known))
                     store(net.holder, (a, j), where(cheaper, splat_index(i), load(net.holder, (a, j))))

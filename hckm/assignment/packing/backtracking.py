@@ -134,9 +134,8 @@ def _explore(part: Partition, state: Backtracking, work_limit: int) -> None:
             continue
         _place(part, state, i, a)
         depth = state.depth + 1
-        if state.costs[depth] + state.floor[depth] >= state.best_cost or not _can_be_completed(
-            part, state, depth
-        ):
+        too_dear = state.costs[depth] + state.floor[depth] >= state.best_cost
+        if too_dear or not _can_be_completed(part, state, depth):
             continue
         if depth < n:
             state.depth = depth

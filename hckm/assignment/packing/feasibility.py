@@ -63,9 +63,8 @@ def pack(problem: Scaled, start: Clustering, rng: np.random.Generator, clock: Cl
         watch, effort = unhurried if attempt < _ROUNDS else clock, 3 ** min(attempt, 12)
         if (draft := anneal(problem, draft, cooling, rng, Budget(watch))).cost < math.inf:
             return draft
-        labels, complete = backtrack(
-            problem, draft, rng, Budget(watch, effort * _BRANCHING_WORK + 20 * n * k)
-        )
+        budget = Budget(watch, effort * _BRANCHING_WORK + 20 * n * k)
+        labels, complete = backtrack(problem, draft, rng, budget)
         if labels is not None:
             found = replace(start, labels=labels)
             return polish(problem, found, Cooling(cooling.sweeps, 1.0), rng, Budget(unhurried))
@@ -77,11 +76,9 @@ def pack(problem: Scaled, start: Clustering, rng: np.random.Generator, clock: Cl
         sweeps = max(64, int(effort * _ANNEALING_WORK / sweep_work(problem)))
         cooling, draft = Cooling(sweeps, 3.0 * effort, 3.0), replace(draft, prices=start.prices)
     text = "no way to fit the demands into the {k} clusters was found, but none is ruled out. They would be "
-    text += (
-        "{percent}% full. To look for longer, set or raise {time_limit}. Otherwise " + _remedy(problem) + "."
-    )
+    text += "{percent}% full. To look for longer, set or raise {time_limit}. Otherwise "
     percent = round(100 * int(problem.loads.sum()) / max(sum(problem.limits.upper.tolist()), 1), 2)
-    raise NoSolutionFound.because(text, k=k, percent=percent)
+    raise NoSolutionFound.because(text + _remedy(problem) + ".", k=k, percent=percent)
 
 
 def _remedy(problem: Scaled) -> str:

@@ -121,9 +121,8 @@ def _haggle(part: Partition, repair: Repair, a: int, b: int) -> None:
             emptied = a if j == part.nobody else b
             if sign * moved <= 0 or (max(i, j) == part.nobody and part.count[emptied] <= part.fewest):
                 continue
-            fined = _fine(part, repair, a, part.load[a] - moved) + _fine(
-                part, repair, b, part.load[b] + moved
-            )
+            load_a, load_b = part.load[a] - moved, part.load[b] + moved
+            fined = _fine(part, repair, a, load_a) + _fine(part, repair, b, load_b)
             gain = paid - fined - cost_change(part, i, a, j, b)
             if gain > repair.gain:
                 repair.gain, repair.leaving, repair.coming, repair.partner = gain, i, j, b

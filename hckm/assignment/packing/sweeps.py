@@ -91,9 +91,8 @@ def _adapt(part: Partition, walk: Walk) -> None:
     for a in range(len(part.upper)):
         load, price = part.load[a], part.prices[a]
         target = walk.stiffness * _pressure(part, a, load, price / walk.stiffness)
-        part.prices[a] += (walk.price_rise if abs(target) > abs(price) else walk.price_fall) * (
-            target - price
-        )
+        pace = walk.price_rise if abs(target) > abs(price) else walk.price_fall
+        part.prices[a] += pace * (target - price)
         factor = walk.fine_rise if breach(part, a, load) > 0 else walk.fine_fall
         walk.fines[a] = min(max(walk.fines[a] * factor, walk.least_fine), 1e9 * walk.least_fine)
 

@@ -10,7 +10,7 @@ As in Lin and Kernighan's search for tours, a chain is followed only while it ha
 """
 
 from ..._compiled.jit import inner
-from ..._compiled.lanes import LANES, add, add_square, less, load, lowest_bit, multiply, splat
+from ..._compiled.lanes import LANES, add_square, load, lowest_bit, splat
 from ...geometry.kernels import distance
 from .block import MOST_LINKS, NONE, Block, put, recenter, take
 
@@ -97,8 +97,8 @@ def _follow(block: Block, link: int, may_shrink: bool, breadth: int) -> None:
         squares = splat(0.0)
         for f in range(block.points.shape[1]):
             squares = add_square(squares, block.points[x, f], load(block.panel, (f, base)))
-        least = add(multiply(squares, load(block.slopes, base)), load(block.offsets, base))
-        near = int(less(least, splat(gain)))
+        least = squares * load(block.slopes, base) + load(block.offsets, base)
+        near = int(least < gain)
         while near:
             j, near = base + lowest_bit(near), near & (near - 1)
             if block.passed[j] != mark:

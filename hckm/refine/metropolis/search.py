@@ -36,9 +36,8 @@ def search(
     relaxed = _relaxed(problem, start, lloyd, clock)
     best = _anneal_whole(problem, start, relaxed, _sweeps(problem, allowed), rng, budget)
     if len(problem.points) <= TUNING.most_points_to_backtrack:
-        labels, complete = backtrack(
-            problem, best, rng, Budget(clock, min(allowed / 4, TUNING.most_backtracking_work))
-        )
+        work = min(allowed / 4, TUNING.most_backtracking_work)
+        labels, complete = backtrack(problem, best, rng, Budget(clock, work))
         if labels is not None:
             best = _better(best, problem.clustering(labels, best.prices))
         if complete:

@@ -31,9 +31,8 @@ def trial(
     if rng.random() < TUNING.roomy:  # Full clusters alone could only trade loads that match exactly.
         room = problem.limits.upper - np.bincount(best.labels, problem.loads, k)
         gaps = np.square(centers - places[0]).sum(axis=1)
-        clusters = np.union1d(
-            clusters, draw(np.square(room.clip(0)) / (gaps + gaps.mean() / 10 + 1e-30), 2, rng)
-        )
+        chances = np.square(room.clip(0)) / (gaps + gaps.mean() / 10 + 1e-30)
+        clusters = np.union1d(clusters, draw(chances, 2, rng))
     if moved is not None:
         clusters = np.union1d(clusters, np.flatnonzero(changed))
     inside = np.full(k, -1)
@@ -44,16 +43,13 @@ def trial(
         return best
     region, prices = problem.part(rows, clusters), np.zeros(k) if best.prices is None else best.prices.copy()
     if moved is None:
-        start = Clustering(
-            inside[best.labels[rows]], centers[clusters], np.inf, prices=_levelled(prices[clusters])
-        )
+        labels = inside[best.labels[rows]]
+        start = Clustering(labels, centers[clusters], np.inf, prices=_levelled(prices[clusters]))
     else:
         start = rounded(region, moved[clusters])
-    sweeps = max(
-        32, min(between(*TUNING.trial_sweeps, rng.random()), TUNING.most_trial_work / sweep_work(region))
-    )
+    sweeps = min(between(*TUNING.trial_sweeps, rng.random()), TUNING.most_trial_work / sweep_work(region))
     heat = between(*TUNING.trial_heat, rng.random())
-    found = anneal(region, start, Cooling(int(sweeps), heat, 0.5), rng, budget)
+    found = anneal(region, start, Cooling(max(32, int(sweeps)), heat, 0.5), rng, budget)
     gain = costs[rows].sum() - found.cost
     if gain + tolerance <= 1e-12 * best.cost:
         return best

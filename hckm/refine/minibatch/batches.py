@@ -9,19 +9,7 @@ from math import exp, inf
 import numpy as np
 
 from ..._compiled.jit import inner, kernel
-from ..._compiled.lanes import (
-    LANES,
-    add,
-    less,
-    load,
-    minimum,
-    multiply,
-    splat,
-    splat_index,
-    store,
-    subtract,
-    where,
-)
+from ..._compiled.lanes import LANES, load, minimum, splat, splat_index, store, where
 from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State
 from ...geometry.kernels import long_distance
 from ...geometry.screen import BLOCK, LENGTH, Columns, Rows, multiply_rows, round_center
@@ -91,10 +79,10 @@ def shortlist(
             slope, doubt = splat(-2 * length / (LENGTH * LENGTH)), splat(_TRUSTED * columns.error * length)
             for j in range(0, len(distances), LANES):
                 there = load(lengths, j)
-                cross = multiply(there, multiply(slope, load(rows.products, (row, j))))
-                estimates = add(add(splat(length * length), load(columns.bases, j)), cross)
+                cross = there * (slope * load(rows.products, (row, j)))
+                estimates = length * length + load(columns.bases, j) + cross
                 store(distances, j, estimates)
-                doubtful = less(estimates, multiply(doubt, there))
+                doubtful = estimates < doubt * there
                 if doubtful:
                     for lane in range(LANES):
                         if doubtful >> lane & 1:
@@ -102,8 +90,8 @@ def shortlist(
             state.own[at], distances[state.labels[i]] = distances[state.labels[i]], inf
             best, blocks = splat(inf), splat_index(0)
             for j in range(0, len(distances), LANES):
-                costs = add(multiply(load(distances, j), load(state.shrinks, j)), load(state.charges, j))
-                blocks = where(less(costs, best), splat_index(j), blocks)
+                costs = load(distances, j) * load(state.shrinks, j) + load(state.charges, j)
+                blocks = where(costs < best, splat_index(j), blocks)
                 best = minimum(costs, best)
             store(state.candidates, (at, 0), blocks)
             store(state.costs, (at, 0), best)
@@ -152,8 +140,8 @@ def pull(
             if start <= j < stop and share != 0:
                 for f in range(0, d - d % LANES, LANES):
                     center = load(centers, (j, f))
-                    step = multiply(splat(share), subtract(load(points, (i, f)), center))
-                    store(centers, (j, f), add(center, step))
+                    step = share * (load(points, (i, f)) - center)
+                    store(centers, (j, f), center + step)
                 for f in range(d - d % LANES, d):
                     centers[j, f] += share * (points[i, f] - centers[j, f])
     for j in range(start, stop):

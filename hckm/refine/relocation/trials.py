@@ -87,9 +87,8 @@ def _try_moves(
     while True:
         stuck = failures >= TUNING.patience * k
         if budget.lasts() and failures < most_failures and len(running) < (1 if stuck else len(solvers)):
-            proposal, incumbent = (
-                (present.restart(rng), inf) if stuck else (present.propose(rng), present.descent.cost)
-            )
+            proposal = present.restart(rng) if stuck else present.propose(rng)
+            incumbent = inf if stuck else present.descent.cost
             task = partial(attempt, solvers[budget.trials % len(solvers)], proposal, incumbent * _BETTER)
             running.append(threads.start(task) if len(solvers) > 1 else task)
             budget.spend(trials=1)

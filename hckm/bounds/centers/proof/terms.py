@@ -16,7 +16,7 @@ prices up to the view's cap. Columns that pad a view are zero, and add nothing.
 """
 
 from ...._compiled.jit import inner, kernel
-from ...._compiled.lanes import LANES, add, lane_sum, less, load, minimum, multiply, splat, subtract, where
+from ...._compiled.lanes import LANES, lane_sum, load, minimum, splat, where
 from ...._compiled.state import Floats, FloatTable, Ints, IntTable, State
 from .cuts import Charges
 
@@ -46,11 +46,11 @@ def floor_at(
     zero = values = loads = masses = splat(0.0)
     for i in range(start, stop, LANES):
         demand = load(table, (LOAD, i))
-        reduced = subtract(load(table, (row, i)), multiply(splat(price), demand))
-        taken = less(reduced, zero)
-        values = add(values, minimum(reduced, zero))
-        loads = add(loads, where(taken, demand, zero))
-        masses = add(masses, where(taken, load(table, (MASS, i)), zero))
+        reduced = load(table, (row, i)) - price * demand
+        taken = reduced < zero
+        values += minimum(reduced, zero)
+        loads += where(taken, demand, zero)
+        masses += where(taken, load(table, (MASS, i)), zero)
     operations = views.moves[view] + len(table) + stop - start
     margin = ROUNDING * operations * (views.size[view] + abs(price) * (views.total_load[view] + most))
     return lane_sum(values) + min(price * least, price * most) - margin, lane_sum(loads), lane_sum(masses)
