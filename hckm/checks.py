@@ -24,6 +24,7 @@ _LARGEST_AMOUNT = 1e18
 
 
 def whole_number(value: Any, name: str, minimum: int) -> int:
+    """An int of at least ``minimum``. A whole float will do, but a truth value will not."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real) or not float(value).is_integer():
@@ -35,6 +36,7 @@ def whole_number(value: Any, name: str, minimum: int) -> int:
 
 
 def real_number(value: Any, name: str, minimum: float, *, strict: bool = False) -> float:
+    """A finite float of at least ``minimum``, or with ``strict`` above it."""
     valid = isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
     if not valid or value < minimum or (strict and value == minimum):
         rule = "above" if strict else "of at least"
@@ -154,6 +156,7 @@ def require_memory(n_bytes: float, what: str, remedy: str = "") -> None:
 
 
 def generator(random_state: Any) -> np.random.Generator:
+    """From a seed, from either kind of NumPy generator, or with None from fresh entropy."""
     if isinstance(random_state, np.random.RandomState) or random_state is np.random:
         return np.random.default_rng(random_state.randint(2**31))
     if random_state is None or isinstance(random_state, np.random.Generator):

@@ -24,9 +24,10 @@ class Algorithm1:
             problem.k,
             problem.size_max,
             size_min=problem.size_min,
+            demands=problem.demands,
+            sample_weight=problem.sample_weight,
             random_state=seed,
             time_limit=time_limit,
-            **problem.amounts,
             **vars(self),
         )
 
