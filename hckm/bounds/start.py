@@ -13,7 +13,6 @@ from ..model.instance import Instance
 from ..pipeline import run
 from ..refine import Auto, Search
 from ..typing import FloatArray, IntArray
-from .exact import partition_cost
 
 _SEARCHED = 3e6  # n·k·(d + 8) up to which a search is quick
 
@@ -27,8 +26,15 @@ class Start:
     def of(cls, instance: Instance, labels: IntArray, points: FloatArray | None = None) -> "Start":
         """The labels' cost on the instance's points, or on others in their place."""
         points = instance.points if points is None else points
-        used = np.bincount(labels) > 0  # A caller's labels may leave a cluster empty.
-        return cls(labels, partition_cost(points, (used.cumsum() - 1)[labels], instance.sample_weight))
+        masses = np.ones(len(points)) if instance.sample_weight is None else instance.sample_weight
+        member = np.zeros(instance.n_clusters, np.int64)
+        member[labels] = np.arange(len(labels))
+        totals, cost = np.bincount(labels, masses), 0.0
+        for column in points.T:
+            offsets = column.astype(float) - column[member][labels]
+            offsets -= (np.bincount(labels, masses * offsets) / np.where(totals > 0, totals, 1))[labels]
+            cost += float((masses * offsets * offsets).sum())
+        return cls(labels, cost)
 
 
 def find_start(instance: Instance, effort: Effort, points: FloatArray | None = None) -> Start:
