@@ -19,7 +19,8 @@ def assigned_from(start: Solution | ArrayLike, instance: Instance, rng: np.rando
         if len(start.centers) != k:
             raise ValueError(f"start has {len(start.centers)} clusters, but n_clusters is {k}.")
         start = start.labels if len(start.labels) == n else start.centers
-    given = point_array(start, "start")
+    start = getattr(start, "labels", start)  # What optimum and assign return will do too.
+    given = np.empty((0, 0)) if np.isscalar(start) else point_array(start, "start")
     as_labels = np.shape(start) == (n,) and np.isin(given, np.arange(k)).all()
     if given.shape == (k, d) and not as_labels:
         instance.clock.note("the start's centres")

@@ -109,3 +109,14 @@ def test_the_estimators_init_heeds_refine():
 
     assert inertia("lloyd") == inertia(Lloyd()) == 101
     assert inertia("search") == inertia(lambda *_: [0, 0, 1, 1, 2, 2]) == 1.5
+
+
+def test_an_optimum_or_an_assignment_counts_by_its_labels():
+    points = np.random.default_rng(3).random((9, 2))
+    for found in (hckm.optimum(points, 3, 3), hckm.assign(points, points[:3], 3)):
+        assert hckm.solve(points, 3, 3, start=found, refine="none").labels.tolist() == found.labels.tolist()
+
+
+def test_a_word_is_no_start():
+    with pytest.raises(ValueError, match="start must be a Solution, 4 labels or centres"):
+        hckm.solve([0, 1, 2, 3], 2, 2, start="random")
