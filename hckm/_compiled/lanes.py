@@ -35,15 +35,10 @@ def padded(length: int) -> int:
     return -(-length // LANES) * LANES
 
 
-def address_of(array: np.ndarray) -> int:
-    """``array.ctypes.data`` in an eighth of the time, which shows in a small solve."""
-    return memoryview_get_buffer(array, True)
-
-
 def aligned(rows: int, columns: int) -> FloatArray:
     """An uninitialised table that starts on a cache line, so that no load straddles two."""
     buffer = np.empty(rows * columns + LANES)
-    skip = -address_of(buffer) // 8 % LANES
+    skip = -memoryview_get_buffer(buffer) // 8 % LANES
     return buffer[skip : skip + rows * columns].reshape(rows, columns)
 
 

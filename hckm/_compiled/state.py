@@ -20,9 +20,8 @@ from numba.extending import (
     register_model,
     unbox,
 )
+from numba.mviewbuf import memoryview_get_buffer  # array.ctypes.data, in an eighth of the time
 from numpy.typing import NDArray
-
-from .lanes import address_of
 
 Points = Annotated[NDArray[np.float64], types.Array(types.float64, 2, "C", readonly=True)]
 Floats = Annotated[NDArray[np.float64], types.float64[::1]]
@@ -78,7 +77,7 @@ class State:
         """Numbers that are not given start at zero, and arrays that are not given are empty."""
         header = np.zeros(_WORDS * len(self._layout), np.int64)
         words = {"i": header.data, "f": header.view(np.float64).data}
-        vars(self).update(_words=words, _address=address_of(header))
+        vars(self).update(_words=words, _address=memoryview_get_buffer(header))
         self._set(values)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -95,7 +94,8 @@ class State:
             if value.dtype != dtype or len(shape) != ndim or not value.flags.c_contiguous:
                 raise TypeError(f"{name} must be a C-ordered array of {dtype} with {ndim} dimensions.")
             arrays[name] = value
-            words[word], words[word + 1], words[word + 2] = address_of(value), shape[0], shape[-1]
+            words[word] = memoryview_get_buffer(value, True)
+            words[word + 1], words[word + 2] = shape[0], shape[-1]
 
     def __getattr__(self, name: str) -> Any:
         if name not in self._layout:

@@ -1,6 +1,7 @@
 """What adding one candidate site would save."""
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def summed_over(
         add(*(column[a:b] for column in columns), panel, aligned(BATCH, panel.shape[1]), totals)
         return totals
 
-    return np.sum(in_pieces(piece, len(columns[0]), row_work(*panel.shape)), axis=0)[:, : len(candidates)]
+    return reduce(np.add, in_pieces(piece, len(columns[0]), row_work(*panel.shape)))[:, : len(candidates)]
 
 
 @kernel

@@ -51,9 +51,8 @@ def _consider(net: Network, a: int, b: int, count: int) -> None:
     for at in range(count):
         parcel = net.batch[at]
         i = parcel if parcel < n else net.point[parcel]
-        there = net.distances[i, b] if net.stored else distance(net.points, i, net.centers, b)
-        if len(net.rates) and not net.stored:
-            there *= net.rates[i]
+        rate = 1.0 if net.stored or not len(net.rates) else net.rates[i]
+        there = net.distances[i, b] if net.stored else rate * distance(net.points, i, net.centers, b)
         if there - net.own[parcel] < net.cutoff[a, b] and net.amount[parcel] > 0:
             _enlist(net, a, b, parcel, there - net.own[parcel])
 
