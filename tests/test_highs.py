@@ -55,10 +55,19 @@ def test_a_time_limit_leaves_nothing_running():
 
 @pytest.mark.parametrize("m", [60, 150], ids=["thread", "process"])
 def test_ctrl_c_leaves_nothing_running(m, monkeypatch):
+    waited_for = threading.Event()
+
     def interrupted(futures, timeout):
+        waited_for.set()
         assert workers()
         raise KeyboardInterrupt
 
+    def held(work):
+        """The work cannot end before the caller waits for it, however slow the caller is."""
+        return lambda *arguments: waited_for.wait() and work(*arguments)
+
+    for name in ("_solve", "_converse"):
+        monkeypatch.setattr(_highs, name, held(getattr(_highs, name)))
     monkeypatch.setattr(_highs, "wait", interrupted)
     with pytest.raises(KeyboardInterrupt):
         Milp()(problem_of(m, m // 3), np.random.default_rng(0))
