@@ -8,13 +8,13 @@ from numpy.typing import ArrayLike
 
 from .assignment.exact import partition
 from .assignment.packing.feasibility import pack
-from .assignment.packing.fractional import dual_bound, relax
+from .assignment.packing.fractional import dual_bound, finer_prices, rounded
 from .assignment.packing.scaled import Scaled
 from .assignment.protocol import Assignment
 from .budget import Budget
 from .checks import point_array
 from .model.instance import Instance
-from .plan import Plan, prepared
+from .plan import prepared
 from .refine.lloyd import Lloyd
 from .refine.metropolis.search import search, short_work
 from .typing import FloatArray, SizeLimit
@@ -62,13 +62,17 @@ def assign(
     start = None if prices is None else point_array(prices, "prices").ravel()
     if prices is not None and np.shape(prices) not in ((k,), (k, 1)):
         raise ValueError(f"prices must have one entry per centre ({k}), got shape {np.shape(prices)}.")
-    if Plan.of(instance).assignment == "packing":
+    if instance.demands is not None:
         return _assign_whole(instance, centers, start)
     if start is not None:  # Prices far above every distance would round the distances away.
         probe = np.vstack([instance.points[:: 1 + instance.n_points // 256], centers])
         ceiling = 4 * np.square(np.ptp(probe, axis=0)).sum()
+        ceiling *= 1.0 if instance.masses is None else instance.masses.max()
         start = start.clip(-ceiling, ceiling)
-    return partition(instance, centers, start)
+    found = partition(instance, centers, start)
+    if instance.sample_weight is None or instance.sample_weight.all():
+        return found
+    return replace(found, cost=instance.objective.cost(found.labels, centers))  # without the traces of mass
 
 
 def _assign_whole(instance: Instance, centers: FloatArray, prices: FloatArray | None) -> Assignment:
@@ -78,13 +82,13 @@ def _assign_whole(instance: Instance, centers: FloatArray, prices: FloatArray | 
     if prices is not None:
         ceiling = 4 * instance.n_features * (problem.masses / np.maximum(problem.loads, 1)).max()
         prices = prices.clip(-ceiling * price_unit, ceiling * price_unit) / price_unit
-    relaxed = relax(problem, centers_there, prices)
+    start = rounded(problem, centers_there, prices, instance.clock)
+    assert start.prices is not None
+    prices = finer_prices(problem, centers_there, start.prices)
     true = problem if weights is None else replace(problem, masses=weights / problem.weight)
-    bound = dual_bound(true, centers_there, relaxed.prices)
-    found = pack(problem, problem.clustering(relaxed.labels, relaxed.prices), rng, instance.clock)
-    if instance.demands is not None and found.cost > bound * (1 + 1e-9):
+    bound = dual_bound(true, centers_there, prices)
+    found = pack(problem, start, rng, instance.clock)
+    if found.cost > bound * (1 + 1e-9):
         found = search(problem, found, rng, Budget(instance.clock, short_work(problem)), Lloyd())
     cost = instance.objective.cost(found.labels, centers)
-    excess = max(cost - bound * problem.cost_unit, 0.0)
-    exact = instance.demands is None and weights is not None and weights.all()
-    return Assignment(found.labels, cost, relaxed.prices * price_unit, 0.0 if exact else excess)
+    return Assignment(found.labels, cost, prices * price_unit, max(cost - bound * problem.cost_unit, 0.0))

@@ -55,6 +55,24 @@ class Budget:
         self.clock.report(max(self.share_used(), self.clock.share_used()))
 
 
+class Grace(Clock):
+    """For work that a solve needs in any case. It outlasts ``clock`` until it has had a moment.
+
+    That moment is also counted in looks at the clock, so a small instance finishes on any machine.
+    """
+
+    def __init__(self, clock: Clock, seconds: float = 0.15, looks: int = 12) -> None:
+        super().__init__(seconds)
+        self._clock, self._looks, self._compiled = clock, looks, compile_seconds()
+
+    def remaining(self) -> float:
+        return max(super().remaining() + compile_seconds() - self._compiled, self._clock.remaining())
+
+    def expired(self) -> bool:
+        self._looks -= 1
+        return self._looks < 0 and self.remaining() <= 0
+
+
 class Exhausted(Exception):
     """No time is left for the next step."""
 

@@ -12,6 +12,10 @@ Progress = Callable[[str, float], None]
 """Called with the name of the current stage and the share of it that is done."""
 
 
+class OutOfTime(Exception):
+    """Ends work that is worth nothing unless it is finished."""
+
+
 class Clock:
     """Tells long loops when to stop, and times the stages that they run in."""
 
@@ -37,6 +41,10 @@ class Clock:
     def expired(self) -> bool:
         return self.remaining() <= 0
 
+    def check(self) -> None:
+        if self.expired():
+            raise OutOfTime
+
     def share_used(self) -> float:
         """Of the whole time limit, and 0 without one."""
         return (perf_counter() - self._start) / self.time_limit
@@ -60,6 +68,15 @@ class Clock:
         self.found(cost)
         above = [entry for entry in self._found if entry[1] > cost]
         return (*above, (self._found[len(above)][0], cost))
+
+    @contextmanager
+    def unrecorded(self) -> Iterator[None]:
+        """For work on a part or a relaxation, whose costs do not belong in the history."""
+        found, self._found = self._found, []
+        try:
+            yield
+        finally:
+            self._found = found
 
     @contextmanager
     def share(self, share: float) -> Iterator[None]:

@@ -34,11 +34,11 @@ def run(
     with clock.stage("h", name_of(h)), clock.share(0.6):  # Steps 4 to 10
         problem, unit = view.h_problem(S)
         C = place_centers(h, problem, rng)
-        cost_h = S.cost + unit * problem.transport_cost(C.indices)
+        cost_h = S.cost + unit * problem.cost_in_time(C.indices)
     with clock.stage("partition"):  # Step 11
         assigned = first_assignment(instance, S.sites[C.indices], rng)
     solution = _finished(instance, assigned, refine, rng, {"km": S.cost, "h": cost_h})
-    guarantee = Guarantee(S.factor, view.proved(C.factor), recenter)
+    guarantee = Guarantee(S.factor, NO_FACTOR if assigned.excess else view.proved(C.factor), recenter)
     return replace(solution, guarantee=guarantee, representing_set=S, placement=C.indices)
 
 

@@ -15,6 +15,8 @@ from .model.limits import Limits
 MOST_DENSE_CLUSTERS = 1024
 """Beyond so many, no flow keeps a table over all pairs of clusters."""
 
+SMALL, KCH = 16, 256
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -34,36 +36,37 @@ class Plan:
 
     @classmethod
     def of(cls, instance: Instance) -> "Plan":
-        if not instance.plain:
-            return cls("stand-ins", "packing", ("metropolis",), (("metropolis", 1.0),))
-        n, k, limits = instance.n_points, instance.n_clusters, instance.limits
-        wide, small = is_wide(instance), k >= 16 and n <= 8 * k  # Lloyd's steps stall on small clusters.
-        if has_many_clusters(limits, n):
-            searches = {"chains": 1.0}
+        view: Literal["instance", "stand-ins"] = (
+            "instance" if instance.counted and instance.masses is None else "stand-ins"
+        )
+        n, k = instance.n_points, instance.n_clusters
+        wide, small = is_wide(instance), k >= 16 and n <= SMALL * k  # Lloyd's steps stall on small clusters.
+        assignment = "wide" if wide else flow_for(k, n)
+        if not instance.counted:
+            assignment, first = "packing", "metropolis"
+        elif wide and not small and not instance.limits.unequal:  # Mini-batches never trade limits.
+            return cls(view, assignment, ("minibatch",), (("minibatch", 0.6), ("relocation", 1.0)))
         else:
-            searches = {"relocation": 0.4, "chains": 1.0} if small else {"relocation": 1.0}
-        # Mini-batches never give a limit to another centre.
-        if wide and not small and not limits.unequal:
-            return cls("instance", "wide", ("minibatch",), (("minibatch", 0.6), *searches.items()))
-        return cls("instance", "wide" if wide else flow_for(limits, n), (*searches,), (*searches.items(),))
+            first = "relocation"
+        searches = {first: 0.4 if instance.counted else 0.8, "chains": 1.0} if small else {first: 1.0}
+        if small and instance.counted and not instance.limits.unequal and k > KCH:
+            searches = {"chains": 1.0}
+        return cls(view, assignment, (*searches,), (*searches.items(),))
 
 
-def has_many_clusters(limits: Limits, total: int) -> bool:
-    """Whether the work goes by neighbourhoods. That pays early for small, full clusters."""
-    k = len(limits)
-    return k > MOST_DENSE_CLUSTERS or (
-        k > 256 and total <= 32 * k and limits.upper.max() <= 1.1 * total / k + 1
-    )
+def has_many_clusters(k: int, n: int) -> bool:
+    """Whether the work goes by neighbourhoods. That pays early for small clusters."""
+    return k > MOST_DENSE_CLUSTERS or (k > 256 and n <= 32 * k)
 
 
 def is_wide(instance: Instance) -> bool:
     """Whether distances take nearly all the time, and the points form no clear clusters."""
     (n, d), k = instance.points.shape, instance.n_clusters
-    return instance.plain and d >= 64 and k >= 2 and n * d * (k + 16) >= 2e8 and instance.blur > 0.5
+    return d >= 64 and k >= 2 and n * d * (k + 16) >= 2e8 and instance.blur > 0.5
 
 
-def flow_for(limits: Limits, total: int) -> str:
-    return "sparse" if has_many_clusters(limits, total) else "dense"
+def flow_for(k: int, n: int) -> str:
+    return "sparse" if has_many_clusters(k, n) else "dense"
 
 
 def prepared(instance: Instance) -> Instance:
@@ -93,7 +96,7 @@ def local_search_tries_all(instance: Instance) -> bool:
 
 def greedy_tries_free_centers(limits: Limits, total: int) -> bool:
     """Free centres show who needs which limit. And parts get centres by an estimate, which room can spoil."""
-    roomy = has_many_clusters(limits, total) and limits.upper.min() * len(limits) > 1.5 * total
+    roomy = has_many_clusters(len(limits), total) and limits.upper.min() * len(limits) > 1.5 * total
     return limits.unequal or bool(roomy)
 
 

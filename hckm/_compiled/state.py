@@ -78,12 +78,12 @@ class State:
         header = np.zeros(_WORDS * len(self._layout), np.int64)
         words = {"i": header.data, "f": header.view(np.float64).data}
         vars(self).update(_words=words, _address=memoryview_get_buffer(header))
-        self._set(values)
+        self.update(values)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        self._set({name: value})
+        self.update({name: value})
 
-    def _set(self, values: dict[str, Any]) -> None:
+    def update(self, values: dict[str, Any]) -> None:
         layout, arrays, words = self._layout, self.__dict__, self._words["i"]
         for name, value in values.items():
             word, dtype, ndim = layout[name]

@@ -42,4 +42,4 @@ class Assigner(Protocol):
     """An engine that is bound to some points, their limits and a clock."""
 
     def __call__(self, centers: FloatArray, prices: FloatArray | None, /) -> Assignment | None:
-        """Start from any prices, or none. The answer is None if the clock runs out first."""
+        """Start from any prices, or none. It may give up, by ``OutOfTime`` or with None."""

@@ -24,43 +24,47 @@ _FEWEST_PER_CLUSTER = 3  # points in a sample that gives prices
 
 
 def solve_wide(
-    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray | None, clock: Clock | None = None
-) -> Assignment | None:
-    """The optimal assignment of single rows from any prices or none, or None if the clock runs out first."""
-    points, n, k = data.points, data.n_rows, len(limits)
+    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray | None, clock: Clock
+) -> Assignment:
+    """The optimal assignment of rows that are not merged, like :func:`solve_sparse`."""
+    loads, n, k, total = data.units, data.n_rows, len(limits), data.total_load
+
+    def solved(part: Merged, limits: Limits, prices: FloatArray | None) -> Assignment:
+        part = merge_duplicates(part.points) if part.masses is None else part
+        return solve_sparse(part, limits, centers, prices, clock)
+
     if k == 1 or n < 2 * _UNSETTLED * k:
-        return solve_sparse(merge_duplicates(points), limits, centers, prices, clock)
-    index = CenterIndex(centers)
+        return solved(data, limits, prices)
+    index = CenterIndex(centers, data.rates, clock)
 
     def price(rows: IntArray, prices: FloatArray) -> FloatArray:
-        scaled = sample_limits(limits, len(rows), n, allow_empty=True).fixed_if_tight(len(rows))
-        return _Choices(index, points, np.sort(rows), prices).balance(scaled, clock)
+        load = int(loads[rows].sum())
+        scaled = sample_limits(limits, load, total, allow_empty=True).fixed_if_tight(load)
+        return _Choices(index, data.points, np.sort(rows), prices).balance(loads, scaled, clock)
 
     if prices is None:
         prices = sampled_prices(n, k, _FEWEST_PER_CLUSTER, price)
-    limits = limits.fixed_if_tight(n)
-    choices = _Choices(index, points, np.arange(n), prices)
-    prices = choices.balance(limits, clock)
+    limits = limits.fixed_if_tight(total)
+    choices = _Choices(index, data.points, np.arange(n), prices)
+    prices = choices.balance(loads, limits, clock)
     labels, costs, leads = choices.best(prices)
-    unsettled, count = np.zeros(n, bool), _UNSETTLED
-    while clock is None or not clock.expired():
-        unsettled |= _near_boundary(labels, np.where(unsettled, -1.0, leads), limits, count)
-        held = np.bincount(labels[~unsettled], minlength=k)
+    unsettled, count = np.zeros(n, bool), _UNSETTLED * total // n
+    while True:
+        clock.check()
+        unsettled |= _near_boundary(labels, loads, np.where(unsettled, -1.0, leads), limits, count)
+        held = np.bincount(labels[~unsettled], loads[~unsettled], k).astype(np.int64)
         room = Limits(np.maximum(limits.lower - held, 0), limits.upper - held)
-        flow = solve_sparse(merge_duplicates(points[unsettled]), room, centers, prices, clock)
-        if flow is None:
-            break
+        flow = solved(data.select(np.flatnonzero(unsettled)), room, prices)
         prices = flow.prices
-        if room.lower.sum() == len(flow.labels) < room.upper.sum():  # The solver took the sizes as fixed.
+        if room.lower.sum() == total - held.sum() < room.upper.sum():  # The solver took the sizes as fixed.
             prices = prices - prices.max()
         prices = np.where(held > limits.lower, np.maximum(prices, 0), prices)
         best, least, leads = choices.best(prices)
         wrong = ~unsettled & (best != labels) & (least + prices[best] < costs + prices[labels])
         if not wrong.any():
             labels[unsettled] = flow.labels
-            return Assignment(labels, flow.cost + float(costs[~unsettled].sum()), prices)
+            return Assignment(labels, flow.cost + float((loads * costs)[~unsettled].sum()), prices)
         labels, costs, unsettled, count = best, least, unsettled | wrong, 2 * count
-    return None
 
 
 class _Choices:
@@ -72,22 +76,23 @@ class _Choices:
         # What a point would pay at least, at ``_prices``, for a centre that is not on its list.
         self._prices, self._floors = prices, self._lists.priced[:, -1].copy()
 
-    def balance(self, limits: Limits, clock: Clock | None) -> FloatArray:
+    def balance(self, loads: IntArray, limits: Limits, clock: Clock) -> FloatArray:
         """Prices that nearly meet the limits.
 
         The lists do not show who would come to a centre that gets much cheaper. So prices move only within
         a reach, and a move is kept only if it is better for all the centres.
         """
-        lists, prices, ones = self._lists, self._prices, np.ones(len(self._rows), np.int64)
+        lists, prices, loads = self._lists, self._prices, loads[self._rows]
         reach = np.median(lists.priced[:, -1] - lists.priced[:, 0])
-        least = _missed(lists.centers[:, 0], limits, prices)
+        least = _missed(lists.centers[:, 0], loads, limits, prices)
         for _ in range(_MOST_BALANCINGS):
-            if least <= 0.002 * len(ones) + 2 * len(limits) or (clock is not None and clock.expired()):
+            if least <= 0.002 * len(loads) + 2 * len(limits):
                 break
-            wanted = balanced_prices(lists, ones, limits, prices, reach)[0]
+            clock.check()
+            wanted = balanced_prices(lists, loads, limits, prices, reach)[0]
             if wanted is prices:
                 break
-            missed = _missed(self.best(wanted)[0], limits, wanted)
+            missed = _missed(self.best(wanted)[0], loads, limits, wanted)
             if missed < least:
                 prices, least, reach = wanted, missed, 1.5 * reach
             else:
@@ -109,15 +114,18 @@ class _Choices:
         return lists.centers[first], lists.distances[first], priced.min(axis=1) - least
 
 
-def _missed(labels: IntArray, limits: Limits, prices: FloatArray) -> int:
-    return int(np.abs(misfit(np.bincount(labels, minlength=len(limits)), limits, prices)).sum())
+def _missed(labels: IntArray, loads: IntArray, limits: Limits, prices: FloatArray) -> float:
+    sizes = np.bincount(labels, loads, len(limits)).astype(np.int64)
+    return float(np.abs(misfit(sizes, limits, prices)).sum() / loads.mean())
 
 
-def _near_boundary(labels: IntArray, leads: FloatArray, limits: Limits, count: int) -> np.ndarray:
-    """The points of least lead: what each cluster holds beyond some feasible size, and ``count`` more."""
-    n, sizes = len(labels), np.bincount(labels, minlength=len(limits))
-    wanted = np.maximum(sizes - limits.nearest_sizes(sizes, n), 0) + count
+def _near_boundary(
+    labels: IntArray, loads: IntArray, leads: FloatArray, limits: Limits, count: int
+) -> np.ndarray:
+    """The points of least lead: the load that each cluster holds beyond a feasible one, and ``count`` more."""
+    sizes = np.bincount(labels, loads, len(limits)).astype(np.int64)
+    wanted = np.maximum(sizes - limits.nearest_sizes(sizes, int(sizes.sum())), 0) + count
     order = np.lexsort((leads, labels))
-    ranks = np.empty(n, np.int64)
-    ranks[order] = np.arange(n) - (sizes.cumsum() - sizes).repeat(sizes)
-    return ranks < wanted[labels]
+    before = np.empty(len(labels), np.int64)
+    before[order] = loads[order].cumsum() - loads[order]
+    return before < (sizes.cumsum() - sizes + wanted)[labels]

@@ -1,6 +1,7 @@
 """Merges equal points into one, so that a shortest path can move them all at once."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,7 +20,7 @@ class Merged:
 
     Attributes:
         loads: What each point counts against a limit. None is 1 for every point.
-        masses: What multiplies its squared distance. None is its load. Only the dense flow takes others.
+        masses: What multiplies its squared distance. None is its load.
         inverse: The point of each row, or None if no row was merged.
     """
 
@@ -36,11 +37,24 @@ class Merged:
     def total_load(self) -> int:
         return len(self.points) if self.loads is None else int(self.loads.sum())
 
+    @property
+    def units(self) -> IntArray:
+        return np.ones(len(self.points), np.int64) if self.loads is None else np.array(self.loads, np.int64)
+
+    @cached_property
+    def rates(self) -> FloatArray | None:
+        """What multiplies the squared distance of a unit of each point's load. None is 1 for all."""
+        return None if self.masses is None else self.masses / self.units
+
+    def select(self, points: IntArray) -> "Merged":
+        """Some of the points, each as one row."""
+        loads, masses = (None if own is None else own[points] for own in (self.loads, self.masses))
+        return Merged(as_stored(self.points.take(points, axis=0)), loads, masses)  # type: ignore[arg-type]
+
     def take(self, rows: IntArray) -> "Merged":
         """The points of some of the original rows."""
         if self.inverse is None:
-            loads, masses = (None if own is None else own[rows] for own in (self.loads, self.masses))
-            return Merged(frozen(self.points.take(rows, axis=0)), loads, masses)  # type: ignore[arg-type]
+            return self.select(rows)
         kept, inverse, counts = np.unique(self.inverse[rows], return_inverse=True, return_counts=True)
         return Merged(frozen(self.points[kept]), counts, inverse=inverse)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..clock import Clock
 from ..typing import FloatArray, IntArray
 from .distances import as_stored, frozen, in_pieces, nearest
 from .screen import Screen
@@ -14,15 +15,23 @@ MOST_FOR_A_TREE = 8
 MOST_WITHOUT_AN_INDEX = 1024
 """Centres. Up to so many, measuring them all is about as quick."""
 
+_LONG_PIECE = 5e7  # multiply-adds
+
 
 class CenterIndex:
     """Answers exactly, by a tree in few dimensions and by a screen in many.
+
+    A point's squared distances count times its entry in ``rates``. A long query heeds the ``clock``, and
+    raises ``OutOfTime``.
 
     Attributes:
         order: The centres, with neighbours close together where the index knows them.
     """
 
-    def __init__(self, centers: FloatArray) -> None:
+    def __init__(
+        self, centers: FloatArray, rates: FloatArray | None = None, clock: Clock | None = None
+    ) -> None:
+        self._rates, self._clock = rates, clock
         self._finder = Tree(centers) if centers.shape[1] <= MOST_FOR_A_TREE else Screen(centers)
         self.order = self._finder.order
 
@@ -40,7 +49,13 @@ class CenterIndex:
         which = np.arange(len(points)) if rows is None else rows
         finder.set_prices(np.zeros(len(self.order)) if prices is None else prices)
         lists = Shortlists.empty(len(which), length, ceilings)
-        in_pieces(lambda a, b: finder.fill(points, lists.piece(which, a, b)), len(which), finder.work_per_row)
+
+        def fill(start: int, stop: int) -> None:
+            if self._clock is not None and (stop - start) * finder.work_per_row > _LONG_PIECE:
+                self._clock.check()
+            finder.fill(points, lists.piece(which, start, stop, self._rates))
+
+        in_pieces(fill, len(which), finder.work_per_row)
         return lists
 
 

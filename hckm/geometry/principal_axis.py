@@ -10,11 +10,17 @@ from .distances import as_stored, in_pieces
 _PROBE, _POWER_STEPS = 256, 6
 
 
-def positions(points: FloatArray, rows: IntArray) -> FloatArray:
-    """Coordinates along the principal axis, which power iteration finds from a few of the points."""
+def principal_axis(points: Vectors, rows: IntArray) -> FloatArray:
+    """An origin and a direction, which power iteration finds from a few of the points."""
     probe = np.ascontiguousarray(points[rows[:: 1 + len(rows) // _PROBE]], np.float64)
-    origin, axis = np.zeros((2, probe.shape[1]))
-    _principal_axis(probe, origin, axis, np.empty(len(probe)))
+    found = np.zeros((2, probe.shape[1]))
+    _principal_axis(probe, found[0], found[1], np.empty(len(probe)))
+    return found
+
+
+def positions(points: Vectors, rows: IntArray, along: FloatArray | None = None) -> FloatArray:
+    """Coordinates along an axis: by default, the principal one of these points."""
+    origin, axis = principal_axis(points, rows) if along is None else along
     positions, points = np.empty(len(rows)), as_stored(points)
     in_pieces(
         lambda a, b: _project(points, rows[a:b], origin, axis, positions[a:b]), len(rows), 8 * len(axis)

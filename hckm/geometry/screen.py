@@ -16,7 +16,7 @@ from .._compiled.products import PAIRED_COLUMNS, PAIRED_ROWS, multiply_block
 from .._compiled.state import Floats, FloatTable, Int16Table, Int32Table, State
 from ..typing import FloatArray, IntArray, Vectors
 from .kernels import long_distance
-from .shortlists import Piece, offer
+from .shortlists import Piece, offer, rate_of
 
 BLOCK = 48
 """Points that are multiplied at once, so that each column of centres is fetched once for them all."""
@@ -33,7 +33,7 @@ class Columns(State):
     panel: Int16Table
     lengths: Floats
     prices: Floats
-    bases: Floats  # squared length plus price, and inf in the padding
+    bases: Floats  # squared lengths, and inf in the padding
     error: float
 
 
@@ -58,7 +58,7 @@ class Screen:
             origin=np.median(centers[:: 1 + k // 64], axis=0).astype(np.float64)[None],
             panel=np.zeros((blocks, PAIRED_COLUMNS * self._width), np.int16),
             lengths=np.zeros(blocks * PAIRED_COLUMNS),
-            prices=np.zeros(k),
+            prices=np.zeros(blocks * PAIRED_COLUMNS),
             bases=np.full(blocks * PAIRED_COLUMNS, inf),
             error=2 * slip * (2 + slip),
         )
@@ -74,8 +74,7 @@ class Screen:
         )
 
     def set_prices(self, prices: FloatArray) -> None:
-        columns, k = self.columns, len(prices)
-        columns.prices[:], columns.bases[:k] = prices, np.square(columns.lengths[:k]) + prices
+        self.columns.prices[: len(prices)] = prices
 
     def fill(self, points: Vectors, piece: Piece) -> None:
         _fill(self.columns, self.new_rows(), points, piece, np.empty(piece.priced.shape[1]))
@@ -96,10 +95,10 @@ def _round(vectors: Vectors, i: int, origin: FloatArray, rounded: np.ndarray, ro
 
 @inner
 def round_center(columns: Columns, rows: Rows, j: int) -> None:
-    """Take up the present place and price of one centre."""
+    """Take up the present place of one centre."""
     pairs, panel = rows.rounded[0].view(np.int32), columns.panel.view(np.int32)
     length = columns.lengths[j] = _round(columns.centers, j, columns.origin, rows.rounded, 0)
-    columns.bases[j] = length * length + columns.prices[j]
+    columns.bases[j] = length * length
     block, column = j // PAIRED_COLUMNS, j % PAIRED_COLUMNS
     for pair in range(len(pairs)):
         panel[block, pair * PAIRED_COLUMNS + column] = pairs[pair]
@@ -126,14 +125,15 @@ def multiply_rows(columns: Columns, rows: Rows, points: Vectors, which: IntArray
 
 
 @inner
-def estimate(columns: Columns, rows: Rows, row: int, errors: float) -> None:
+def estimate(columns: Columns, rows: Rows, row: int, rate: float, errors: float) -> None:
     """Estimate one point's priced distances, and add so many times the bound on their error."""
     length, estimates = rows.lengths[row], rows.estimates[0]
     slope, margin = -2 * length / (LENGTH * LENGTH), errors * columns.error * length
     own, rounding = length * length * (1 + errors * _ROUNDING), errors * _ROUNDING
-    products, lengths, bases = rows.products[row], columns.lengths, columns.bases
+    products, lengths, bases, prices = rows.products[row], columns.lengths, columns.bases, columns.prices
     for j in range(len(estimates)):
-        estimates[j] = own + bases[j] + lengths[j] * (slope * products[j] + margin + rounding * lengths[j])
+        cross = lengths[j] * (slope * products[j] + margin + rounding * lengths[j])
+        estimates[j] = rate * (own + bases[j] + cross) + prices[j]
 
 
 @kernel
@@ -144,7 +144,8 @@ def _fill(columns: Columns, rows: Rows, points: Vectors, piece: Piece, lowest: F
         multiply_rows(columns, rows, points, which)
         for row in range(len(which)):
             # The shortlist costs no more than the lowest upper bounds do.
-            estimate(columns, rows, row, 1.0)
+            rate = rate_of(piece, first + row)
+            estimate(columns, rows, row, rate, 1.0)
             lowest[:] = piece.priced[first + row, last]
             for block in range(0, len(estimates), LANES):
                 if load(estimates, block) < lowest[last]:
@@ -154,12 +155,12 @@ def _fill(columns: Columns, rows: Rows, points: Vectors, piece: Piece, lowest: F
                             while at > 0 and lowest[at - 1] > estimates[j]:
                                 lowest[at], at = lowest[at - 1], at - 1
                             lowest[at] = estimates[j]
-            estimate(columns, rows, row, -1.0)
+            estimate(columns, rows, row, rate, -1.0)
             for block in range(0, len(estimates), LANES):
                 if (lowest[last] < load(estimates, block)) == 2**LANES - 1:
                     continue
                 for j in range(block, min(block + LANES, len(columns.centers))):
                     if estimates[j] <= min(lowest[last], piece.priced[first + row, last]):
-                        squared = long_distance(points, which[row], columns.centers, j)
+                        squared = rate * long_distance(points, which[row], columns.centers, j)
                         if squared + columns.prices[j] < piece.priced[first + row, last]:
                             offer(piece, first + row, j, squared, squared + columns.prices[j])

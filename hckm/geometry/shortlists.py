@@ -6,7 +6,7 @@ from math import inf
 import numpy as np
 
 from .._compiled.jit import inner
-from .._compiled.state import FloatTable, Ints, IntTable, State
+from .._compiled.state import Floats, FloatTable, Ints, IntTable, State
 from ..typing import FloatArray, IntArray
 
 NO_CENTER = -1
@@ -17,7 +17,7 @@ class Shortlists:
     """One row a point, cheapest first. A row that is not full ends in ``NO_CENTER`` and its ceiling.
 
     Attributes:
-        distances: Squared distances, without the prices.
+        distances: Squared distances times the point's rate, without the prices.
         priced: The same with the prices.
     """
 
@@ -31,17 +31,24 @@ class Shortlists:
         priced[:] = inf if ceilings is None else ceilings[:, None]
         return cls(np.full(priced.shape, NO_CENTER), np.full(priced.shape, inf), priced)
 
-    def piece(self, rows: IntArray, start: int, stop: int) -> "Piece":
-        return Piece(rows=rows[start:stop], **{name: table[start:stop] for name, table in vars(self).items()})
+    def piece(self, rows: IntArray, start: int, stop: int, rates: FloatArray | None = None) -> "Piece":
+        tables = {name: table[start:stop] for name, table in vars(self).items()}
+        return Piece(rows=rows[start:stop], rates=np.empty(0) if rates is None else rates, **tables)
 
 
 class Piece(State):
     """The shortlists that one thread fills, and the rows of their points."""
 
     rows: Ints
+    rates: Floats  # of all the points, or empty where all are 1
     centers: IntTable
     distances: FloatTable
     priced: FloatTable
+
+
+@inner
+def rate_of(piece: Piece, row: int) -> float:
+    return piece.rates[piece.rows[row]] if len(piece.rates) else 1.0
 
 
 @inner

@@ -12,7 +12,7 @@ from .._compiled.lanes import lowest_bit
 from .._compiled.state import Floats, FloatTable, Ints, State
 from ..typing import FloatArray
 from .kernels import distance
-from .shortlists import Piece, offer
+from .shortlists import Piece, offer, rate_of
 
 _LEAF = 8
 
@@ -137,24 +137,24 @@ def gap(nodes: Branches, node: int, points: FloatArray, i: int) -> float:
 def find(nodes: Branches, points: FloatArray, piece: Piece, row: int) -> None:
     """Fill one shortlist. Bit l of ``pending`` is set while the sibling l levels up awaits its search."""
     i, last, node, pending = piece.rows[row], piece.priced.shape[1] - 1, 1, 0
-    least, bound = nodes.least_price, -inf
+    least, bound, rate = nodes.least_price, -inf, rate_of(piece, row)
     while True:
         if bound < piece.priced[row, last]:
             if 2 * node < len(least):
-                left = gap(nodes, 2 * node, points, i) + least[2 * node]
-                right = gap(nodes, 2 * node + 1, points, i) + least[2 * node + 1]
+                left = rate * gap(nodes, 2 * node, points, i) + least[2 * node]
+                right = rate * gap(nodes, 2 * node + 1, points, i) + least[2 * node + 1]
                 node, bound = 2 * node + (right < left), min(left, right)
                 pending = 2 * pending + (max(left, right) < piece.priced[row, last])
                 continue
             for at in range(nodes.first[node], nodes.stop[node]):
-                squared = distance(points, i, nodes.centers, at)
+                squared = rate * distance(points, i, nodes.centers, at)
                 if squared + nodes.prices[at] < piece.priced[row, last]:
                     offer(piece, row, nodes.order[at], squared, squared + nodes.prices[at])
         if pending == 0:
             return
         up = lowest_bit(pending)
         node, pending = (node >> up) ^ 1, (pending >> up) ^ 1
-        bound = gap(nodes, node, points, i) + least[node]
+        bound = rate * gap(nodes, node, points, i) + least[node]
 
 
 @kernel

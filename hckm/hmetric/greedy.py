@@ -42,7 +42,7 @@ def greedy_placement(problem: HProblem) -> IntArray:
         placement = by_parts(problem, limits, lambda part: _one_by_one(part, part.limits))
     else:
         placement = _one_by_one(problem, limits)
-    if not greedy_tries_free_centers(limits, total):
+    if not greedy_tries_free_centers(limits, total) or (problem.many and problem.clock.expired()):
         return placement
     problem.clock.note("also centres without limits")
     if problem.many:
@@ -50,10 +50,10 @@ def greedy_placement(problem: HProblem) -> IntArray:
     else:
         free = _one_by_one(problem, Limits(np.zeros(k, np.int64), np.full(k, total)))
     if not limits.unequal:
-        return min(placement, free, key=problem.transport_cost)
+        return min(placement, free, key=problem.cost_in_time)
     attracted = np.bincount(nearest_of_many(problem.sites, problem.sites[free])[0], problem.loads, k)
     dealt = (free[deal(attracted)] for deal in (limits.matched, limits.fitted))
-    return min(placement, *dealt, key=problem.transport_cost)
+    return min(placement, *dealt, key=problem.cost_in_time)
 
 
 def _one_by_one(problem: HProblem, limits: Limits) -> IntArray:

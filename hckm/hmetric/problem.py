@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from ..assignment.dense.solver import Solver
 from ..assignment.exact import FLOWS
+from ..assignment.halving import rough_flow
+from ..budget import Grace
 from ..checks import point_array, require_memory
-from ..clock import Clock
+from ..clock import Clock, OutOfTime
 from ..geometry.duplicates import Merged
 from ..km.protocol import RepresentingSet
 from ..model.instance import Instance
@@ -92,7 +94,7 @@ class HProblem:
     @property
     def many(self) -> bool:
         """Whether there are too many centres for tables over all their pairs."""
-        return has_many_clusters(self.limits, int(self.loads.sum()))
+        return has_many_clusters(self.n_clusters, int(self.loads.sum()))
 
     @cached_property
     def distances(self) -> FloatArray:
@@ -109,11 +111,33 @@ class HProblem:
 
     def transport_cost(self, placement: ArrayLike) -> float:
         """T for the centres at ``sites[placement]``, exactly."""
-        data, centers = Merged(self.sites, self.loads), self.sites[site_indices(self, placement)]
-        solve = FLOWS[flow_for(self.limits, data.total_load)]
-        flow = solve(data, self.limits, centers, np.zeros(len(centers)))
-        assert flow is not None
-        return flow.cost
+        return self._flow(site_indices(self, placement), Clock())
+
+    def cost_in_time(self, placement: IntArray) -> float:
+        """T, or if the time runs out first, the cost of a rough flow, which is above it."""
+        try:
+            return self._flow(placement, Grace(self.clock))
+        except OutOfTime:
+            self.clock.note("its cost is an upper bound, since the time was up")
+            return rough_flow(Merged(self.sites, self.loads), self.limits, self.sites[placement]).cost
+
+    def _flow(self, placement: IntArray, clock: Clock) -> float:
+        if (key := placement.tobytes()) not in self._known:
+            # Centres on one site are one node, with the sum of their limits.
+            used, node_of = np.unique(placement, return_inverse=True)
+            sides = (np.bincount(node_of, side).astype(np.int64) for side in (self.size_min, self.size_max))
+            solve, prices = FLOWS[flow_for(len(used), len(self.sites))], np.zeros(len(used))
+            if len(self._known) > 8:
+                self._known.clear()
+            self._known[key] = solve(
+                Merged(self.sites, self.loads), Limits(*sides), self.sites[used], prices, clock
+            ).cost
+        return self._known[key]
+
+    @cached_property
+    def _known(self) -> dict[bytes, float]:
+        """The last few costs. A subroutine has often measured the placement that it returns."""
+        return {}
 
 
 def new_solver(problem: HProblem) -> Solver:

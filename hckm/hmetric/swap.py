@@ -49,7 +49,7 @@ class Swap:
         # Two more assignments could overrun the time, and no part ends worse than its greedy placement.
         if problem.clock.expired():
             return Placement(start if problem.limits.unequal else found)
-        return Placement(min(start, found, key=problem.transport_cost))
+        return Placement(min(start, found, key=problem.cost_in_time))
 
     def _improved(self, problem: HProblem, start: IntArray) -> IntArray:
         if problem.clock.expired():

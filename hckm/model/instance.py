@@ -11,12 +11,15 @@ from ..checks import amount_vector, point_array, point_values, require_memory, w
 from ..clock import Clock
 from ..errors import InfeasibleInstance, TooLarge
 from ..geometry.blur import blur_of
+from ..geometry.distances import frozen
 from ..geometry.duplicates import Merged, merge_duplicates
 from ..typing import FloatArray, IntArray, SizeLimit
 from .clustering import Clustering
 from .limits import Limits
 from .loads import Loads, require_fit
 from .objective import Objective
+
+_TRACE = 1e-9  # of the least positive weight
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,7 @@ class Instance:
             sample_weight = point_values(sample_weight, "sample_weight", n)
             if not sample_weight.any():
                 raise ValueError("sample_weight is zero for every point. At least one must be positive.")
+            sample_weight = None if (sample_weight == 1).all() else sample_weight
         lower: NDArray[Any]
         upper: NDArray[Any]
         if demands is None:
@@ -101,6 +105,18 @@ class Instance:
         """These labels with their best centres and their cost, whether or not they meet the limits."""
         points, k, weights = self.points, self.n_clusters, self.sample_weight
         return Clustering.from_labels(points, labels, k, n_iter, prices, sample_weight=weights)
+
+    def part(self, rows: IntArray, limits: Limits, clock: Clock) -> "Instance":
+        """Some points of a counted instance, under other limits."""
+        masses, upper = (
+            None if self.masses is None else self.masses[rows],
+            np.minimum(limits.upper, len(rows)),
+        )
+        return Instance(frozen(self.points[rows]), limits.lower, upper, clock, None, masses)
+
+    def filled(self, labels: IntArray, centers: FloatArray | None) -> IntArray:
+        """A flow's labels, with a point in every cluster. Only a flow that splits points leaves one empty."""
+        return labels
 
     @property
     def vectors(self) -> FloatArray:
@@ -138,9 +154,35 @@ class Instance:
         return None if self.demands is None else self.loads.as_demands(self.loads.sums(labels))
 
     @cached_property
+    def counted(self) -> bool:
+        """Whether ``limits`` say all. So it is without demands, and with equal ones or limits that never bind."""
+        if self.demands is None:
+            return True
+        sums, counts, limits = (
+            np.append(0, np.sort(self.loads.units).cumsum()),
+            self.limits,
+            self.loads.limits,
+        )
+        lightest, heaviest = sums[counts.lower], sums[-1] - sums[-1 - counts.upper]
+        return bool(((limits.lower <= lightest) & (heaviest <= limits.upper)).all())
+
+    @cached_property
+    def masses(self) -> FloatArray | None:
+        """The weights as the engines take them. A point of none has a trace, and so joins a cluster near it."""
+        if (weights := self.sample_weight) is None:
+            return None
+        return np.maximum(weights, max(_TRACE * weights[weights > 0].min(), 1e-100 * weights.max(), 1e-300))
+
+    @cached_property
+    def rows(self) -> Merged:
+        """The points as a flow takes them, with the loads that count against ``limits``."""
+        return Merged(self.points, masses=self.masses)
+
+    @cached_property
     def merged(self) -> Merged:
-        """The points as the assignment takes them: duplicates are one point, of more load and mass."""
-        return merge_duplicates(self.in_float64().points)
+        """The same in float64. Without weights, duplicates are one point of more load and mass."""
+        own = self.in_float64()
+        return merge_duplicates(own.points) if self.masses is None else own.rows
 
     @cached_property
     def blur(self) -> float:

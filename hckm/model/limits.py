@@ -1,5 +1,6 @@
 """The size limits of k clusters, as one value."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -108,6 +109,24 @@ class Limits:
         """Sizes that add up to ``total``, each the same share of the way between its limits."""
         room, spare = (self.upper - self.lower).cumsum().tolist(), total - int(self.lower.sum())
         return self.lower + np.diff([0, *(spare * part // max(1, room[-1]) for part in room)])
+
+    def first_share(self, groups: Sequence[IntArray], loads: IntArray, wanted: int) -> IntArray:
+        """How much of each load the first of two groups of clusters takes: the first ``wanted`` units, or the
+        nearest number that both groups' limits allow."""
+        (first, second), held = map(self.take, groups), loads.cumsum()
+        least = max(first.lower.sum(), held[-1] - second.upper.sum())
+        most = min(first.upper.sum(), held[-1] - second.lower.sum())
+        share: IntArray = (min(max(wanted, least), most) - held + loads).clip(0, loads)
+        return share
+
+    def admitting(self, total: int) -> "Limits":
+        """Widened evenly, until loads that add up to ``total`` can meet them. A lower limit of 1 stays."""
+        lower, floor = self.lower, np.minimum(self.lower, int(total >= len(self)))
+        while (surplus := lower.sum() - total) > 0:  # Every round lowers it.
+            lower = np.maximum(lower + surplus // -np.count_nonzero(lower > floor), floor)
+        return Limits(
+            lower, np.minimum(self.upper + max(0, -((self.upper.sum() - total) // len(self))), total)
+        )
 
     def tightened(self, total: int) -> "Limits":
         """What the other clusters leave of ``total`` can be a tighter limit than a cluster's own."""

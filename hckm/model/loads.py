@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from .limits import Limits
 
 _MOST_DECIMALS = 12
 _ROUNDING = 1e-13  # what a limit forgives, as a share of itself, where demands are not short decimals
+_LAST_BITS, _MOST_DENOMINATOR = 2e-15, 10**6
 _TOTAL_BITS = 60
 _MOST_PARTS = 10
 
@@ -34,11 +36,11 @@ class Loads:
     def of(cls, demands: FloatArray, size_min: FloatArray, size_max: FloatArray) -> "Loads":
         """Decimals count as written, so 0.1 and 0.2 fit a limit of 0.3.
 
-        Their unit is their greatest common divisor, which also rounds the limits to what a sum can reach.
+        Their unit is their greatest common divisor, as is that of other multiples of one amount, such as thirds, which also rounds the limits to what a sum can reach.
         """
         total = float(demands.sum())
         lower, upper = np.minimum(size_min, 2 * total + (total == 0)), np.minimum(size_max, 2 * total)
-        if scale := _decimal_scale(demands, total):
+        if scale := _decimal_scale(demands, total) or _common_scale(demands, total):
             units = np.rint(demands * scale).astype(np.int64)
             step = max(1, int(np.gcd.reduce(units)))
             units //= step
@@ -71,9 +73,7 @@ class Loads:
         units = np.maximum(np.rint(self.units * scale), 1).astype(np.int64)
         lower = np.floor(self.limits.lower * scale).astype(np.int64)
         upper = np.ceil(self.limits.upper * scale).astype(np.int64)
-        lower[lower.argmax()] -= max(0, lower.sum() - units.sum())
-        upper[upper.argmax()] += max(0, units.sum() - upper.sum())
-        return Loads(units, Limits(lower, np.minimum(upper, units.sum())), self.step, self.scale * scale)
+        return Loads(units, Limits(lower, upper).admitting(int(units.sum())), self.step, self.scale * scale)
 
     def counts(self, *, allow_empty: bool) -> Limits:
         """The fewest and the most points that each cluster can hold, whichever they are."""
@@ -91,6 +91,20 @@ def _decimal_scale(demands: FloatArray, total: float) -> float | None:
             break
         if all((np.rint(part * scale) / scale == part).all() for part in (demands[:64], demands)):
             return scale
+    return None
+
+
+def _common_scale(demands: FloatArray, total: float) -> float | None:
+    """A factor that makes every demand whole but for its last bits, if a small one does."""
+    least, parts = float(demands[demands > 0].min()), 1
+    while total / least * parts < 2**40 and least > 1e-290:  # Each round at least doubles the parts.
+        units = demands * (parts / least)
+        off = np.abs(units - np.rint(units)) > _LAST_BITS * units
+        if not off.any():
+            return parts / least
+        more = Fraction(units[off].min()).limit_denominator(_MOST_DENOMINATOR).denominator
+        if more == 1 or (parts := parts * more) > _MOST_DENOMINATOR:
+            break
     return None
 
 

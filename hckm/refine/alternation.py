@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ..assignment.protocol import Assigner
-from ..clock import Clock
+from ..clock import Clock, OutOfTime
 from ..model.clustering import Clustering
 from ..model.objective import Objective
 
@@ -27,7 +27,10 @@ def lloyd_steps(
     """
     present = start
     for _ in range(max_iter):
-        if clock.expired() or (assigned := assign(present.centers, present.prices)) is None:
+        try:
+            if clock.expired() or (assigned := assign(present.centers, present.prices)) is None:
+                return
+        except OutOfTime:
             return
         centers = objective.best_centers(assigned.labels, len(start.centers))
         before, cost = present.cost, objective.cost(assigned.labels, centers)

@@ -41,6 +41,10 @@ class Lloyd:
             object.__setattr__(self, "tol", real_number(self.tol, "tol", 0))
 
     def __call__(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
+        return self.descend(instance, start, rng)
+
+    def descend(self, instance: Instance, start: Clustering, rng: np.random.Generator | None) -> Clustering:
+        """Without ``rng``, no samples are drawn."""
         if instance.clock.expired():
             return start
         engine = Plan.of(instance).assignment
@@ -48,14 +52,14 @@ class Lloyd:
             levels = SampleLevels(instance, rng, self.max_iter, self.tol, exchanges=False)
             return levels.best_of(start, levels.descend_from(resume(start), 0))
         if engine == "packing":
-            return _packed_steps(instance, start, self, rng)
+            return _packed_steps(instance, start, self, rng or np.random.default_rng(0))
         return min(exact_steps(instance, start, self.max_iter, self.tol), start, key=lambda found: found.cost)
 
 
 def exact_steps(instance: Instance, start: Clustering, max_iter: int, tol: float | None) -> Clustering:
-    """The last of Lloyd's steps on a plain instance, by the plan's flow, or ``start`` if there was none."""
+    """The last of Lloyd's steps on a counted instance, by the plan's flow, or ``start`` if there was none."""
     clock, engine, last = instance.clock, Plan.of(instance).assignment, start
-    assign, tol = flow_of(instance, engine, instance.limits, clock), _GAIN if tol is None else tol
+    assign, tol = flow_of(instance, clock), _GAIN if tol is None else tol
     # On wide data a further assignment is dear, so the gain of moving the centres decides.
     steps = lloyd_steps(assign, instance.objective, start, clock, max_iter, tol, by_centers=engine == "wide")
     for last in steps:
@@ -69,7 +73,7 @@ def _packed_steps(
     instance: Instance, start: Clustering, lloyd: Lloyd, rng: np.random.Generator
 ) -> Clustering:
     problem, clock, tol = Scaled.of(instance), instance.clock, _GAIN if lloyd.tol is None else lloyd.tol
-    clock.note(problem.engine)
+    clock.note("fractional flow and packing")
     last = first = replace(problem.clustering(start.labels, start.prices), n_iter=start.n_iter)
     assign = packer(problem, rng, clock)
     for last in lloyd_steps(assign, problem.objective, first, clock, lloyd.max_iter, tol):

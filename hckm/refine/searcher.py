@@ -23,7 +23,7 @@ class Searcher:
     long: bool = False
     trials: int | None = None
     lloyd: Lloyd = field(default_factory=Lloyd)
-    supports: ClassVar[Support] = Support(demands=False, weights=False)
+    supports: ClassVar[Support] = Support(demands=False)
 
     def __post_init__(self) -> None:
         if not isinstance(self.long, bool | np.bool_):
@@ -32,7 +32,8 @@ class Searcher:
             object.__setattr__(self, "trials", whole_number(self.trials, "trials", 1))
 
     def __call__(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
-        require_support(self, instance)
+        if not instance.counted:
+            require_support(self, instance)
         if instance.clock.expired() or start.cost == 0:
             instance.clock.note("no search, since " + ("the time was up" if start.cost else "the cost was 0"))
             return start

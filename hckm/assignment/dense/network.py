@@ -108,7 +108,7 @@ def build_network(data: Merged, limits: Limits, threads: int) -> Network:
     return Network(
         points=data.points,
         loads=loads,
-        rates=np.empty(0) if data.masses is None else data.masses / loads,
+        rates=np.empty(0) if data.rates is None else data.rates,
         lower=np.array(limits.lower, np.int64),
         upper=np.array(limits.upper, np.int64),
         centers=np.zeros((k, d)),

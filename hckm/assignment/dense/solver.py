@@ -6,7 +6,7 @@ from ..._compiled.jit import kernel
 from ..._compiled.threads import run_each, spans, threads_for
 from ...budget import PAUSE
 from ...checks import require_memory
-from ...clock import Clock
+from ...clock import Clock, OutOfTime
 from ...geometry.distances import row_work
 from ...geometry.duplicates import Merged
 from ...model.limits import Limits
@@ -75,22 +75,24 @@ class Solver:
 
 
 def solve_dense(
-    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray | None, clock: Clock | None = None
-) -> Assignment | None:
-    """The optimal assignment from any prices or none, or None if the clock runs out first."""
+    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray | None, clock: Clock
+) -> Assignment:
+    """The optimal assignment from any prices or none. Raises ``OutOfTime`` if the clock runs out first."""
 
-    def solved(data: Merged, limits: Limits, prices: FloatArray) -> Solver | None:
+    def solved(data: Merged, limits: Limits, prices: FloatArray) -> Solver:
         solver = Solver(data, limits)
         solver.centers[:], solver.prices[:] = centers, prices
-        return solver if solver.solve(clock) else None
+        if not solver.solve(clock):
+            raise OutOfTime
+        return solver
 
     def price(rows: IntArray, prices: FloatArray) -> FloatArray:
-        return solver.prices if (solver := solved(*sample(data, limits, rows), prices)) else prices
+        return solved(*sample(data, limits, rows), prices).prices
 
     if prices is None:
         prices = sampled_prices(data.n_rows, len(limits), _FEWEST_PER_CLUSTER, price)
     solver = solved(data, limits, prices)
-    return None if solver is None else Assignment(solver.labels(), solver.cost(), solver.prices)
+    return Assignment(solver.labels(), solver.cost(), solver.prices)
 
 
 @kernel

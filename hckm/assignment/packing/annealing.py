@@ -5,12 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._compiled.threads import spans
+from ..._compiled.threads import run_each
 from ...budget import PAUSE, Budget
+from ...clock import Clock
+from ...geometry.groups import divided, neighbourhoods
 from ...model.clustering import Clustering
-from .borders import borders_for, shortlist
-from .exchanges import Partition, partition_of, recount
-from .repair import bid, repair_for
+from ...typing import FloatArray, IntArray
+from .borders import Borders, borders_for, first_choices, renew_choices
+from .exchanges import NONE, Partition, partition_of, recount
+from .repair import repair
 from .scaled import Scaled
 from .sweeps import EXPONENTIAL_QUANTILES, Walk, run
 
@@ -33,6 +36,10 @@ class _Tuning:
     waste: tuple[float, float, float] = (0.05, 0.7, 0.95)
     margin: float = 4.0  # see borders.survey
     reach: float = 33.0
+    least_scale: float = 0.3  # of a cluster, as a share of the mean cost of a point
+    blur: float = 1.0  # see borders.renew_choices, in temperatures
+    points_per_block: int = 1500
+    most_blocks: int = 8
     strict_share: float = 0.07  # of the sweeps, made again under hard limits
     strict_temperatures: tuple[float, ...] = (1.6, 0.8, 0.3, 0.0)
 
@@ -58,7 +65,7 @@ class Cooling:
 def sweep_work(problem: Scaled) -> int:
     """Roughly the work of one sweep."""
     n, d = problem.points.shape
-    return n * (40 + 8 * d)
+    return n * (54 + 2 * d)
 
 
 def anneal(
@@ -67,8 +74,18 @@ def anneal(
     """The best partition within the limits that one annealing meets, or else the last one."""
     annealing = _Annealing(problem, start, rng, budget)
     annealing.cool(cooling)
-    annealing.repair(cooling.patience)
+    annealing.repair(Budget(budget.clock, cooling.patience * annealing.part.work))
     annealing.finish(_TUNING.strict_share * cooling.sweeps, _TUNING.cold)
+    return annealing.result()
+
+
+def mend(
+    problem: Scaled, start: Clustering, rng: np.random.Generator, clock: Clock, budget: Budget
+) -> Clustering:
+    """Only repair. Once the ``clock`` has run out, any path will do."""
+    annealing = _Annealing(problem, start, rng, Budget(clock))
+    annealing.repair(budget)
+    annealing.finish(_TUNING.sweeps_per_survey, _TUNING.cold)
     return annealing.result()
 
 
@@ -85,102 +102,142 @@ def between(first: float, last: float, share: float) -> float:
     return first * (last / first) ** share
 
 
-def _point_cost(part: Partition) -> float:
-    """The cost of a typical point: a geometric mean, which a cluster of outliers does not sway."""
-    used = part.spent > 1e-6 * np.median(part.spent) + 1e-30 * part.spent.max()
-    if not used.any():
-        return 1e-6
-    counts = part.count[used]
-    return math.exp((np.log(part.spent[used] / counts) * counts).sum() / counts.sum())
+def _scales(part: Partition) -> FloatArray:
+    """The cost of a typical point of each cluster. Dense spots get more, since only the packing matters there."""
+    own, d = part.spent / np.maximum(part.count, 1), part.points.shape[1]
+    # A cluster of outliers must not sway the mean.
+    ceiling = np.sort(own)[max(0, len(own) - 2 - len(own) // 100)] or own.max()
+    mean = (np.minimum(own, ceiling) * part.count).sum() / part.nobody or 1e-6
+    around = own[part.choices[:, :4]].mean(axis=1)
+    local = (np.bincount(part.labels[:-1], around, len(own)) + own) / (part.count + 1)
+    # In many dimensions a point's cost varies less from one cluster to the next.
+    scales: FloatArray = np.maximum(local, _TUNING.least_scale * mean) * math.sqrt(2 / max(d, 2))
+    return scales
 
 
 class _Annealing:
     def __init__(self, problem: Scaled, start: Clustering, rng: np.random.Generator, budget: Budget) -> None:
-        self.part = part = partition_of(problem, start.labels, start.prices, rng)
-        self.borders, self.prices = borders_for(part), part.prices.copy()
-        self.budget, self.clock = budget, budget.clock
-        (n, d), k = problem.points.shape, len(problem.limits)
-        self.walk = Walk(
-            fines=np.zeros(k),
-            reach=_TUNING.reach,
-            quantiles=EXPONENTIAL_QUANTILES,
-            best_cost=math.inf if part.broken else part.cost,
-            best_labels=start.labels.copy(),
-        )
-        # In many dimensions a point's cost varies less from one cluster to the next.
-        self.unit = _point_cost(part) * math.sqrt(2 / max(d, 2))
+        self.problem, self.rng, self.budget, self.clock = problem, rng, budget, budget.clock
+        self.part = part = partition_of(problem, start.labels, start.prices, int(rng.integers(2**62)))
+        part.choices = first_choices(part, self.clock)
+        part.scales, self.prices = _scales(part), part.prices.copy()
+        (n, _), k = problem.points.shape, len(problem.limits)
+        self.blocks = min(n // _TUNING.points_per_block, k // 8, _TUNING.most_blocks)
+        self.borders = borders_for(part) if self.blocks < 2 else None
+        self.walk = _walk(part, np.zeros(k), {})
+        self.settings: dict[str, float] = {}
         self.grain = max(math.sqrt(np.square(problem.loads, dtype=float).mean()), 1e-9)
-        self.surveys_per_pause = 1 + PAUSE // (_TUNING.sweeps_per_survey * sweep_work(problem))
-        self.pieces = spans(n, 1 + n * k * d // PAUSE)
 
     def cool(self, cooling: Cooling) -> None:
         """Stages are left out where the time would not last for all of them."""
-        part, walk = self.part, self.walk
+        part, settings = self.part, self.settings
         stages = max(4, min(_TUNING.most_stages, cooling.sweeps // (2 * _TUNING.sweeps_per_survey)))
-        sweeps = cooling.sweeps / stages
-        walk.fine_rise = math.exp(min(_TUNING.fine_growth / cooling.sweeps, 0.2))
-        walk.fine_fall = walk.fine_rise**-_TUNING.fine_decay
+        rise = math.exp(min(_TUNING.fine_growth / cooling.sweeps, 0.2))
+        settings |= {"fine_rise": rise, "fine_fall": rise**-_TUNING.fine_decay}
         first_slack = _TUNING.slack[0] * math.sqrt(part.nobody / len(part.upper))
         upper, timer = part.upper, Budget(self.clock)
         load_wasted, share_wasted, wasted_until = _TUNING.waste
         room = (sum(upper.tolist()) - int(part.loads.sum())) / len(upper)
         waste = int(min(load_wasted * self.grain, share_wasted * room))
         for stage in range(stages):
-            done = min(1.0, max(stage / (stages - 1), timer.time_used() / 0.8))
-            temperature = self.unit * between(cooling.heat, _TUNING.cold, done)
+            done = min(1.0, max(stage / (stages - 1), timer.time_used() / 0.7))
+            heat = between(cooling.heat, _TUNING.cold, done)
             slack = self.grain * between(first_slack, _TUNING.slack[1], done)
-            walk.temperature, walk.margin = temperature, _TUNING.margin * temperature
-            walk.stiffness, walk.least_fine = temperature / slack**2, _TUNING.least_fine * temperature / slack
-            walk.price_rise = between(*_TUNING.price_step, done)
-            walk.price_fall = walk.price_rise * _TUNING.last_price_fall**done
+            pace = between(*_TUNING.price_step, done)
+            settings |= {"stiffness": heat / slack**2, "least_fine": _TUNING.least_fine * heat / slack}
+            settings |= {"price_rise": pace, "price_fall": pace * _TUNING.last_price_fall**done}
             part.upper = np.maximum(upper - waste, part.lower) if done < wasted_until else upper
-            if stage % 2 == 0:
-                self._shortlist()
-            self._run(sweeps)
+            if stage % 2 == 0 and stage:
+                self._renew(heat)
+            self._run(cooling.sweeps / stages, heat, heat)
             if done < 0.7:  # Later, the fines do much of the prices' work.
                 self.prices = part.prices.copy()
             if done == 1:
                 break
+        recount(part)
 
-    def repair(self, patience: float) -> None:
-        part = self.part
-        part.prices[:] = self.prices
-        if part.broken:
-            repair, limit = repair_for(part, self.unit), int(part.work * (1 + patience))
-            while part.broken and part.work < limit and not self.clock.expired():
-                bid(part, repair, min(limit, part.work + PAUSE))
+    def repair(self, budget: Budget) -> None:
+        self.part.prices[:] = self.prices
+        if self.part.broken:
+            repair(self.part, self.grain, budget, self.clock)
 
     def finish(self, sweeps: float, heat: float) -> None:
         part, walk = self.part, self.walk
         if part.broken:
             return
+        recount(part)
         if part.cost < walk.best_cost:
             walk.best_cost, walk.best_labels[:] = part.cost, part.labels[:-1]
-        walk.strict, walk.stiffness, walk.fines[:] = 1, 0.0, 1.0
-        walk.margin = _TUNING.margin * self.unit * heat
-        self._shortlist()
+        self.settings |= {"strict": 1, "stiffness": 0.0}
+        walk.fines[:] = 1.0
+        self._renew(heat)
         for factor in _TUNING.strict_temperatures:
-            walk.temperature = self.unit * heat * factor
-            self._run(sweeps / len(_TUNING.strict_temperatures))
+            self._run(sweeps / len(_TUNING.strict_temperatures), heat * factor, heat)
 
     def result(self) -> Clustering:
         part = self.part
-        if self.walk.best_cost < math.inf:
+        if self.walk.best_cost < (math.inf if part.broken else part.cost):
             part.labels[:-1] = self.walk.best_labels
         recount(part)
         cost = math.inf if part.broken else part.cost
         self.budget.spend(part.work)
         return Clustering(part.labels[:-1], part.centers, cost, prices=self.prices)
 
-    def _shortlist(self) -> None:
-        for piece in self.pieces:
-            if not self.clock.expired():
-                shortlist(self.part, self.borders, *piece)
+    def _renew(self, heat: float) -> None:
+        k, width = len(self.part.upper), self.part.choices.shape[1]
+        if k > width and not self.clock.expired():
+            seen, last = np.full(k, NONE), np.zeros(k + 3 * width + 1, np.int64)
+            renew_choices(self.part, _TUNING.blur * heat, np.empty(width), seen, last)
 
-    def _run(self, sweeps: float) -> None:
-        surveys = max(1, round(sweeps / _TUNING.sweeps_per_survey))
-        # The clock never runs backwards, so a shortlist that it cut short is never read.
-        while surveys > 0 and not self.clock.expired():
-            count = min(surveys, self.surveys_per_pause)
-            run(self.part, self.borders, self.walk, count, _TUNING.sweeps_per_survey)
-            surveys -= self.surveys_per_pause
+    def _run(self, sweeps: float, temperature: float, margin: float) -> None:
+        part, settings = self.part, self.settings
+        settings |= {"temperature": temperature, "margin": _TUNING.margin * margin}
+        if self.borders is not None:
+            self.walk.update(settings)
+            _sweep(part, self.borders, self.walk, sweeps, self.clock)
+        elif not self.clock.expired():
+            groups = neighbourhoods(part.centers, 3 * len(part.upper) // (2 * self.blocks), self.rng)
+            groups.sort(key=len, reverse=True)
+            (rows, place), seeds = (
+                divided(part.labels[:-1], groups),
+                self.rng.integers(2**62, size=len(groups)),
+            )
+            blocks = list(zip(rows, groups, seeds.tolist(), strict=True))
+            part.work += sum(run_each(lambda block: self._run_block(*block, place, sweeps), blocks, 1e9))
+            recount(part)
+
+    def _run_block(
+        self, rows: IntArray, clusters: IntArray, seed: int, place: IntArray, sweeps: float
+    ) -> int:
+        """Blocks share no point, and so run side by side. Returns the work."""
+        part, inside = self.part, np.full(len(place), NONE)
+        if not len(rows):
+            return 0
+        block = partition_of(
+            self.problem.part(rows, clusters), place[part.labels[rows]], part.prices[clusters], seed
+        )
+        inside[clusters] = place[clusters]
+        block.upper, block.scales, block.choices = (
+            part.upper[clusters],
+            part.scales[clusters],
+            inside[part.choices[rows]],
+        )
+        walk = _walk(block, self.walk.fines[clusters], self.settings)
+        walk.best_cost = -math.inf  # Only the whole is worth keeping.
+        _sweep(block, borders_for(block), walk, sweeps, self.clock)
+        part.labels[rows], part.prices[clusters] = clusters[block.labels[:-1]], block.prices
+        self.walk.fines[clusters] = walk.fines
+        return block.work
+
+
+def _walk(part: Partition, fines: FloatArray, settings: dict[str, float]) -> Walk:
+    best = {"best_cost": math.inf if part.broken else part.cost, "best_labels": part.labels[:-1].copy()}
+    return Walk(fines=fines, reach=_TUNING.reach, quantiles=EXPONENTIAL_QUANTILES, **best, **settings)
+
+
+def _sweep(part: Partition, borders: Borders, walk: Walk, sweeps: float, clock: Clock) -> None:
+    surveys = max(1, round(sweeps / _TUNING.sweeps_per_survey))
+    per_pause = 1 + PAUSE // (_TUNING.sweeps_per_survey * 30 * part.points.size)
+    for done in range(0, surveys, per_pause):
+        if not clock.expired():
+            run(part, borders, walk, min(surveys - done, per_pause), _TUNING.sweeps_per_survey)

@@ -30,14 +30,12 @@ class Backtracking(State):
     best_labels: Ints
 
 
-def backtrack(
-    problem: Scaled, draft: Clustering, rng: np.random.Generator, budget: Budget
-) -> tuple[IntArray | None, bool]:
+def backtrack(problem: Scaled, draft: Clustering, budget: Budget) -> tuple[IntArray | None, bool]:
     """Look for a cheaper partition than a feasible ``draft``, or for any feasible one if it is not.
 
     Returns the labels found, if any, and whether the search came to its end within the budget.
     """
-    part = partition_of(problem, draft.labels, draft.prices, rng)
+    part = partition_of(problem, draft.labels, draft.prices, 0)
     part.labels[:], part.count[:], part.load[:], part.mass[:] = _UNPLACED, 0, 0, 0.0
     n, order = part.nobody, np.lexsort((-problem.masses, -problem.loads))
     floor, feasible = np.zeros(n + 1), draft.cost < np.inf

@@ -4,13 +4,18 @@ An *exchange* sends point i from cluster a to cluster b, and point j from b to a
 extra last point without mass or load, so that one formula serves moves and swaps.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..._compiled.jit import inner, kernel
-from ..._compiled.state import Floats, FloatTable, Ints, State, zeroed
-from ...geometry.kernels import distance
+from ..._compiled.lanes import LANES, lane_sum, load, splat
+from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State, zeroed
+from ...geometry.kernels import long_distance
 from ...typing import FloatArray, IntArray
 from .scaled import Scaled
+
+NONE = -1
 
 _LEAST_MASS = 1e-12  # of what a cluster had: below it, what is left is rounding
 
@@ -31,6 +36,8 @@ class Partition(State):
     count: Ints
     mass: Floats
     load: Ints
+    scales: Floats  # what a typical point of each cluster costs, as the annealing sees it
+    choices: IntTable  # for each point, the clusters that are worth a try. NONE fills a row.
     spent: Floats  # each cluster's cost at the last recount
 
     cost: float
@@ -39,9 +46,7 @@ class Partition(State):
     work: int  # a reproducible measure of the time spent, in about nanoseconds
 
 
-def partition_of(
-    problem: Scaled, labels: IntArray, prices: FloatArray | None, rng: np.random.Generator
-) -> Partition:
+def partition_of(problem: Scaled, labels: IntArray, prices: FloatArray | None, seed: int) -> Partition:
     (n, d), k = problem.points.shape, len(problem.limits)
     part = Partition(
         nobody=n,
@@ -57,7 +62,7 @@ def partition_of(
         prices=np.zeros(k) if prices is None else prices.copy(),
         **zeroed("count load", k),
         **zeroed("mass spent", k, np.float64),
-        seed=int(rng.integers(2**62)),
+        seed=seed,
     )
     recount(part)
     return part
@@ -80,7 +85,9 @@ def recount(part: Partition) -> None:
                 center = part.centers[a, f] if part.count[a] > 1 else part.points[i, f]
                 part.centers[a, f] = center + share * (part.points[i, f] - center)
     for i in range(n):
-        part.spent[part.labels[i]] += part.masses[i] * distance(part.points, i, part.centers, part.labels[i])
+        part.spent[part.labels[i]] += part.masses[i] * long_distance(
+            part.points, i, part.centers, part.labels[i]
+        )
     part.cost, part.broken = 0.0, 0
     for a in range(k):
         part.cost += part.spent[a]
@@ -108,22 +115,34 @@ def _shifted_mass(mass: float, change: float) -> float:
 
 
 @inner
+def _change_along(
+    x: Any, y: Any, here: Any, there: Any, leaving: float, coming: float, ease_a: float, ease_b: float
+) -> Any:
+    """For one coordinate, or a vector of them."""
+    xa, xb, ya, yb = x - here, x - there, y - here, y - there
+    pull_a, pull_b = coming * ya - leaving * xa, leaving * xb - coming * yb
+    shifts = ease_a * (pull_a * pull_a) + ease_b * (pull_b * pull_b)
+    return leaving * (xb * xb - xa * xa) + coming * (ya * ya - yb * yb) - shifts
+
+
+@inner
 def cost_change(part: Partition, i: int, a: int, j: int, b: int) -> float:
     """What an exchange adds to the cost, counting the shift of both centroids."""
-    leaving, coming = part.masses[i], part.masses[j]
-    change = pull_a = pull_b = 0.0
-    for f in range(part.points.shape[1]):
-        x, y = part.points[np.uint64(i), f], part.points[np.uint64(j), f]
-        here, there = part.centers[np.uint64(a), f], part.centers[np.uint64(b), f]
-        xa, xb, ya, yb = x - here, x - there, y - here, y - there
-        change += leaving * (xb * xb - xa * xa) + coming * (ya * ya - yb * yb)
-        pull_a += (coming * ya - leaving * xa) ** 2
-        pull_b += (leaving * xb - coming * yb) ** 2
-    if part.fixed:
-        return change
-    mass_a = _shifted_mass(part.mass[a], coming - leaving)
-    mass_b = _shifted_mass(part.mass[b], leaving - coming)
-    return change - pull_a / mass_a - pull_b / mass_b
+    points, centers, leaving, coming = part.points, part.centers, part.masses[i], part.masses[j]
+    ease_a = 0.0 if part.fixed else 1 / _shifted_mass(part.mass[a], coming - leaving)
+    ease_b = 0.0 if part.fixed else 1 / _shifted_mass(part.mass[b], leaving - coming)
+    d, change = points.shape[1], 0.0
+    if d >= LANES:
+        sums = splat(0.0)
+        for f in range(0, d - d % LANES, LANES):
+            values = load(points, (i, f)), load(points, (j, f)), load(centers, (a, f)), load(centers, (b, f))
+            sums += _change_along(*values, leaving, coming, ease_a, ease_b)
+        change = lane_sum(sums)
+    for f in range(d - d % LANES, d):
+        x, y = points[np.uint64(i), f], points[np.uint64(j), f]
+        here, there = centers[np.uint64(a), f], centers[np.uint64(b), f]
+        change += _change_along(x, y, here, there, leaving, coming, ease_a, ease_b)
+    return change
 
 
 @inner

@@ -1,5 +1,6 @@
 """The first partition within the limits, or a proof that there is none. With demands, that is bin packing."""
 
+import heapq
 import math
 from dataclasses import replace
 from itertools import count
@@ -12,22 +13,26 @@ from ...errors import InfeasibleInstance, NoSolutionFound
 from ...model.clustering import Clustering
 from ...model.instance import Instance
 from ...model.loads import fewest_bins
-from ...typing import FloatArray
+from ...typing import FloatArray, IntArray
 from ..protocol import Assigner, Assignment
-from .annealing import Cooling, anneal, polish, sweep_work
+from .annealing import Cooling, anneal, mend, polish, sweep_work
 from .backtracking import backtrack
-from .fractional import relax, rounded
+from .fractional import rounded
 from .scaled import Scaled
 
 _ROUNDS = 4  # without a time limit
 _ANNEALING_WORK, _BRANCHING_WORK = 2e7, 5e6  # of the first round
+_MENDING_WORK_PER_POINT = 1e5
+SW, HEAT = 64, 0.2
 
 
 def first_partition(instance: Instance, centers: FloatArray, rng: np.random.Generator) -> Assignment:
     """Step 11: a good assignment within the limits. Its prices are in the units of :class:`Scaled`."""
     problem = Scaled.of(instance, centers)
-    instance.clock.note(problem.engine)
-    found = pack(problem, rounded(problem, centers / problem.length), rng, instance.clock)
+    instance.clock.note("fractional flow and packing")
+    with instance.clock.share(0.5):
+        start = rounded(problem, centers / problem.length, None, instance.clock)
+    found = pack(problem, start, rng, instance.clock)
     assert found.prices is not None
     return Assignment(found.labels, instance.objective.cost(found.labels, centers), found.prices)
 
@@ -36,10 +41,12 @@ def packer(problem: Scaled, rng: np.random.Generator, clock: Clock) -> Assigner:
     """For Lloyd's steps. It gives up where one short annealing does not mend the rounding."""
 
     def assign(centers: FloatArray, prices: FloatArray | None) -> Assignment | None:
-        fixed, relaxed = replace(problem, centers=centers), relax(problem, centers, prices)
-        found = fixed.clustering(relaxed.labels, relaxed.prices)
+        fixed = replace(problem, centers=centers)
+        found = relaxed = rounded(fixed, centers, prices, clock)
+        clock.check()
         if found.cost == math.inf:
             found = anneal(fixed, found, Cooling(128, 0.1), rng, Budget(clock))
+        assert relaxed.prices is not None
         return Assignment(found.labels, found.cost, relaxed.prices) if found.cost < math.inf else None
 
     return assign
@@ -56,18 +63,30 @@ def pack(problem: Scaled, start: Clustering, rng: np.random.Generator, clock: Cl
     if (needed := fewest_bins(problem.loads, int(problem.limits.upper.max()))) > k:
         text = "the large demands do not fit together, and need at least {count} clusters, not {k}. "
         raise InfeasibleInstance.because(text + "Raise {n_clusters} or {size_max}.", count=needed, k=k)
-    unhurried, draft, cooling = Clock(), start, Cooling(sweeps=48, heat=0.2, patience=4.0)
+    unhurried, draft, cooling = Clock(), start, Cooling(SW, HEAT)
     for attempt in count():
         if attempt >= _ROUNDS and (clock.time_limit == math.inf or clock.expired()):
             break
         watch, effort = unhurried if attempt < _ROUNDS else clock, 3 ** min(attempt, 12)
-        if (draft := anneal(problem, draft, cooling, rng, Budget(watch))).cost < math.inf:
+        quick = cooling.sweeps * sweep_work(problem) <= effort * _ANNEALING_WORK
+        if quick or not clock.expired():
+            draft = anneal(problem, draft, cooling, rng, Budget(watch if quick else clock))
+        if draft.cost == math.inf:
+            work = effort * _BRANCHING_WORK + _MENDING_WORK_PER_POINT * n
+            draft = mend(problem, draft, rng, clock, Budget(watch, work))
+        if draft.cost == math.inf and (attempt == _ROUNDS - 1 or (attempt == 0 and clock.expired())):
+            dealt = mend(problem, replace(start, labels=_dealt(problem)), rng, clock, Budget(watch, work))
+            draft = (
+                polish(problem, dealt, Cooling(SW, 1.0), rng, Budget(clock))
+                if dealt.cost < math.inf
+                else draft
+            )
+        if draft.cost < math.inf:
             return draft
-        budget = Budget(watch, effort * _BRANCHING_WORK + 20 * n * k)
-        labels, complete = backtrack(problem, draft, rng, budget)
+        labels, complete = backtrack(problem, draft, Budget(watch, effort * _BRANCHING_WORK))
         if labels is not None:
             found = replace(start, labels=labels)
-            return polish(problem, found, Cooling(cooling.sweeps, 1.0), rng, Budget(unhurried))
+            return polish(problem, found, Cooling(cooling.sweeps, 1.0), rng, Budget(clock))
         if complete:
             text = "a search of all the ways to put the {n} {points} into {k} clusters found none within the "
             text += "limits. " + _remedy(problem).replace("raise", "Raise") + "."
@@ -79,6 +98,17 @@ def pack(problem: Scaled, start: Clustering, rng: np.random.Generator, clock: Cl
     text += "{percent}% full. To look for longer, set or raise {time_limit}. Otherwise "
     percent = round(100 * int(problem.loads.sum()) / max(sum(problem.limits.upper.tolist()), 1), 2)
     raise NoSolutionFound.because(text + _remedy(problem) + ".", k=k, percent=percent)
+
+
+def _dealt(problem: Scaled) -> IntArray:
+    """Labels that ignore where the points lie: the largest load first, each to the cluster with most room."""
+    limits, labels = problem.limits, np.empty(len(problem.loads), np.int64)
+    wanted = limits.even_sizes(int(problem.loads.sum())).tolist()
+    lacking = sorted((False, -load, j) for j, load in enumerate(wanted))  # Empty clusters come first.
+    for row in (-problem.loads).argsort(kind="stable").tolist():
+        _, room, labels[row] = lacking[0]
+        heapq.heapreplace(lacking, (True, room + int(problem.loads[row]), lacking[0][2]))
+    return labels
 
 
 def _remedy(problem: Scaled) -> str:

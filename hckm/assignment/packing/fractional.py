@@ -1,45 +1,133 @@
-"""The assignment to given centres if a point may be split, which the dense flow finds, and its rounding."""
+"""The assignment to given centres if a point may be split, which the flows find, and its rounding."""
 
 import math
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..._compiled.threads import spans
-from ...geometry.distances import frozen, nearest
+from ...budget import Grace
+from ...clock import Clock, OutOfTime
+from ...geometry.distances import frozen, paired
 from ...geometry.duplicates import Merged
+from ...geometry.index import CenterIndex
 from ...model.clustering import Clustering
+from ...model.instance import Instance
+from ...model.limits import Limits
 from ...model.loads import Loads
 from ...model.objective import Objective
 from ...typing import FloatArray, IntArray
-from ..dense.solver import solve_dense
-from ..protocol import Assignment
+from ..exact import flow_of, partition
 from .scaled import Scaled
 
-_MOST_UNITS = 2**30  # The flow counts in 32 bits.
+UNITS_PER_POINT, MOST_UNITS = 256, 2**30  # The flows count in 32 bits.
 _BLOCK = 2**20  # costs at a time
+_NEAREST = 4  # points that an empty cluster looks at
 
 
-def relax(problem: Scaled, centers: FloatArray, prices: FloatArray | None = None) -> Assignment:
-    """The fractional optimum's cost and prices, and the cluster that has most of each point.
+@dataclass(frozen=True, eq=False)
+class Relaxed(Instance):
+    """A :class:`Scaled` problem whose points may be split, so that the engines for counts can work on it.
 
-    So the labels nearly meet the limits. Where every load is 1 no point is split, and they are optimal.
+    Their labels name the cluster that has most of each point, and so nearly meet the limits. Every path of a
+    flow moves at least one unit, and the units are coarse, so the paths are bounded by a multiple of n.
+
+    Attributes:
+        units: Each point's load, which ``size_min`` and ``size_max`` count.
+        fineness: How many of these units make one of the problem.
     """
-    loads, idle = Loads(problem.loads, problem.limits), problem.loads == 0
-    if not loads.units.all() or loads.units.sum() > _MOST_UNITS:
-        loads = loads.coarse(_MOST_UNITS)
-    data = Merged(frozen(problem.points), loads.units, problem.masses)
-    flow = solve_dense(data, loads.limits, centers, None if prices is None else prices / loads.scale)
-    assert flow is not None
-    if idle.any():
-        flow.labels[idle] = nearest(problem.points[idle], centers)[0]
-    if not problem.allow_empty:
-        _fill_empty(problem, flow.labels, centers)
-    return Assignment(flow.labels, flow.cost, loads.limits.signed(flow.prices, data.total_load) * loads.scale)
+
+    units: IntArray = field(kw_only=True, repr=False)
+    fineness: float = field(kw_only=True)
+    allow_empty: bool = field(kw_only=True)
+
+    @classmethod
+    def of(cls, problem: Scaled, clock: Clock, units_per_point: int = UNITS_PER_POINT) -> "Relaxed":
+        loads = Loads(problem.loads, problem.limits)
+        most = min(units_per_point * len(loads.units), MOST_UNITS)
+        if not loads.units.all() or loads.units.sum() > most:
+            loads = loads.coarse(most)
+        sides = (
+            np.maximum(side, not problem.allow_empty) for side in (loads.limits.lower, loads.limits.upper)
+        )
+        limits = Limits(*sides).admitting(int(loads.units.sum()))
+        points = frozen(problem.points)
+        return cls(
+            points,
+            limits.lower,
+            limits.upper,
+            clock,
+            None,
+            problem.masses,
+            units=loads.units,
+            fineness=loads.scale,
+            allow_empty=problem.allow_empty,
+        )
+
+    @cached_property
+    def rows(self) -> Merged:
+        return Merged(self.points, self.units, self.masses)
+
+    def clustering(self, labels: ArrayLike, n_iter: int = 0, prices: FloatArray | None = None) -> Clustering:
+        return super().clustering(self.filled(np.asarray(labels), None), n_iter, prices)
+
+    def part(self, rows: IntArray, limits: Limits, clock: Clock) -> "Relaxed":
+        """Rounding may have left the rows a little more or less load than the limits allow."""
+        data = self.rows.select(rows)
+        wider = limits.admitting(data.total_load)
+        sizes: dict[str, Any] = {"size_min": wider.lower, "size_max": wider.upper}
+        return replace(
+            self, points=data.points, sample_weight=data.masses, units=data.units, clock=clock, **sizes
+        )
+
+    def taken_up(self, found: Clustering) -> Clustering:
+        """A start for the engines, which any of their results beats."""
+        return replace(
+            found, cost=math.inf, prices=None if found.prices is None else found.prices / self.fineness
+        )
+
+    def handed_back(self, found: Clustering) -> Clustering:
+        return replace(found, prices=None if found.prices is None else found.prices * self.fineness)
+
+    def filled(self, labels: IntArray, centers: FloatArray | None) -> IntArray:
+        """Rounding can leave a cluster empty. It then takes a point near its centre, or else a costly one."""
+        k = self.n_clusters
+        counts = np.bincount(labels, minlength=k)
+        if counts.all() or self.allow_empty:
+            return labels
+        labels, empty, n = labels.copy(), np.flatnonzero(counts == 0), len(labels)
+        used = (np.cumsum(counts > 0) - 1)[labels]
+        costs = paired(self.points, np.arange(n), self.objective.best_centers(used, k - len(empty)), used)
+        costly, near = iter((-costs).argsort(kind="stable").tolist()), np.empty((len(empty), 0), np.int64)
+        if centers is not None and not self.clock.expired():
+            near = CenterIndex(self.points).cheapest(centers[empty], min(_NEAREST, n)).centers
+        for cluster, rows in zip(empty.tolist(), near.tolist(), strict=True):
+            row = next(row for row in chain(rows, costly) if counts[labels[row]] > 1)
+            counts[labels[row]] -= 1
+            labels[row], counts[cluster] = cluster, 1
+        return labels
 
 
-def rounded(problem: Scaled, centers: FloatArray, prices: FloatArray | None = None) -> Clustering:
-    found = relax(problem, centers, prices)
-    return problem.clustering(found.labels, found.prices)
+def rounded(problem: Scaled, centers: FloatArray, prices: FloatArray | None, clock: Clock) -> Clustering:
+    """The fractional optimum's labels and prices. Where every load is 1 no point is split."""
+    relaxed = Relaxed.of(problem, clock)
+    flow = partition(relaxed, centers, None if prices is None else prices / relaxed.fineness)
+    return problem.clustering(flow.labels, flow.prices * relaxed.fineness)
+
+
+def finer_prices(problem: Scaled, centers: FloatArray, prices: FloatArray) -> FloatArray:
+    """Those of the finest units. Paths can then be tiny, so their work is limited, and the given may stay."""
+    relaxed = Relaxed.of(problem, Clock(), MOST_UNITS)
+    counted = Grace(Clock(1e-9), 1e-9, looks=20 + relaxed.n_points // 100)
+    with suppress(OutOfTime):
+        flow = flow_of(relaxed, counted)(centers, prices / relaxed.fineness)
+        return prices if flow is None else flow.prices * relaxed.fineness
+    return prices
 
 
 def dual_bound(problem: Scaled, centers: FloatArray, prices: FloatArray) -> float:
@@ -51,12 +139,3 @@ def dual_bound(problem: Scaled, centers: FloatArray, prices: FloatArray) -> floa
     collected = prices * np.where(prices > 0, problem.limits.upper, problem.limits.lower)
     rounding = 1e-15 * (d + 4) * (np.abs(paid).sum() + 2 * np.abs(collected).sum())
     return max(math.fsum(paid) - math.fsum(collected) - rounding, 0.0)
-
-
-def _fill_empty(problem: Scaled, labels: IntArray, centers: FloatArray) -> None:
-    counts = np.bincount(labels, minlength=len(centers))
-    for empty in np.flatnonzero(counts == 0):
-        gaps = np.square(problem.points - centers[empty]).sum(axis=1)
-        row = np.where(counts[labels] > 1, gaps, np.inf).argmin()
-        counts[labels[row]] -= 1
-        labels[row], counts[empty] = empty, 1

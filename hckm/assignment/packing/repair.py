@@ -1,166 +1,206 @@
-"""Brings a partition within its limits by fines that rise.
+"""Brings a partition within its limits by paths of exchanges.
 
-Each cluster has a fine for a unit above its limits, and one for a unit below. A cluster that breaks a limit
-raises its fine by an increment, and makes the exchange that then pays best, if any does. The breach thus
-travels cheaply to a cluster with room for it. The increment grows, so that at last only the packing counts.
+A path starts at a cluster that breaks a limit. Each exchange passes load on to a neighbour, or for a cluster
+below its limit takes load from one, until the path reaches room. Only a path that lowers the total breach is
+applied, so the repair ends. Paths are sought cheapest first, and drawn towards room by a count of hops.
 """
+
+from math import inf
 
 import numpy as np
 
+from ..._compiled.heap import Heap, new_heap, pop, push
 from ..._compiled.jit import inner, kernel
 from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State, zeroed
-from ...geometry.kernels import distance
-from .exchanges import Partition, breach, cost_change, exchange, keep_least, random_bits
+from ...budget import PAUSE, Budget
+from ...clock import Clock
+from ...geometry.kernels import long_distance
+from .exchanges import NONE, Partition, breach, cost_change, exchange, keep_least, random_bits
+from .rosters import Rosters, count_hops, move, rosters_of
 
-_NEAR, _FAR, _OFFERS = 10, 2, 10
-_HIGHEST_FINE = 1e60
-_END = -1
+_OFFERS = 10  # points that a cluster offers to a neighbour
+_WORTH, _HOP = 4.0, 0.5  # of a breach that is mended, and of a hop towards room, in typical costs
+_LOOKS_ON = 12  # clusters that a search still visits once it knows a fair path
+_FIRST_REACH, _WIDER = 24, 8
 
 
-class Repair(State):
-    above: Floats
-    below: Floats
-    increment: float
-    growth: float
-    mean_load: float
-    turn: int
+class Paths(State):
+    """A *step* is an exchange with the cluster before it. Entry k holds the last step of the best path."""
 
-    # The points of each cluster that have a load, as a doubly linked list.
-    head: Ints
-    after: Ints
+    source: int
+    sign: int  # 1 if load must leave the source, and -1 if it must come
+    need: float  # the breach whose mending is a full success
+    search: int
+    mark: Ints  # the search that reached a cluster, and its negative once that has gone on from there
     before: Ints
+    sent: Ints  # the point that comes from the cluster before
+    returned: Ints
+    cost: Floats  # at the prices
+    net: Ints  # the change of the total breach
+    key: Floats
+    end: int
 
-    partners: Ints
-    partner_keys: Floats
     offers: IntTable  # the points that either side of a pair offers, and then nobody
     offer_keys: FloatTable
 
-    # The best exchange so far.
-    gain: float
-    leaving: int
-    coming: int
-    partner: int
+    turn: int
+    reach: int  # the most clusters that a search visits
+    eager: int  # whether any path will do
+    mended: int
+    recounted: int  # the work at which the hops were counted
+    grain: float
 
 
-def repair_for(part: Partition, point_cost: float) -> Repair:
-    n, k = part.nobody, len(part.upper)
-    mean_load = max(float(part.loads.sum()) / n, 1e-9)
-    increment = 0.4 * point_cost / mean_load
-    repair = Repair(
-        above=np.maximum(part.prices, increment),
-        below=np.maximum(-part.prices, increment),
-        increment=increment,
-        growth=1 + 0.05 / (k + 10),
-        mean_load=mean_load,
-        head=np.full(k, _END),
-        **zeroed("after before", n),
-        partners=np.empty(_NEAR + _FAR, np.int64),
-        partner_keys=np.empty(_NEAR),
+def repair(part: Partition, grain: float, budget: Budget, clock: Clock) -> None:
+    """Pass over the clusters with ever wider searches, until all fit, or the widest mend nothing.
+
+    Once the ``clock`` has run out, any path will do.
+    """
+    k, rosters, first = len(part.upper), rosters_of(part), part.work
+    paths = Paths(
+        **zeroed("mark before sent returned net", k + 1),
+        **zeroed("cost key", k + 1, np.float64),
         offers=np.empty((2, _OFFERS + 1), np.int64),
         offer_keys=np.empty((2, _OFFERS)),
+        reach=_FIRST_REACH,
+        grain=grain,
     )
-    _link_all(part, repair)
-    return repair
+    heap = new_heap(len(rosters.neighbours) + 2 * k + 1)
+    while part.broken and budget.lasts():
+        paths.turn = paths.mended = 0
+        paths.recounted, broken = -(2**60), part.broken
+        while paths.turn < k and budget.lasts():
+            paths.eager = clock.expired() or paths.reach >= k
+            _mend(part, rosters, paths, heap, int(part.work + min(PAUSE, budget.most_work - budget.work)))
+            budget.spend(part.work - first)
+            first = part.work
+        if paths.reach >= k and not paths.mended:
+            return
+        if 4 * paths.mended < broken:
+            paths.reach *= _WIDER if paths.reach < k else 1
 
 
 @inner
-def _link(repair: Repair, i: int, a: int) -> None:
-    repair.before[i], repair.after[i] = _END, repair.head[a]
-    if repair.head[a] != _END:
-        repair.before[repair.head[a]] = i
-    repair.head[a] = i
-
-
-@kernel
-def _link_all(part: Partition, repair: Repair) -> None:
-    for i in range(part.nobody):
-        if part.loads[i] > 0:
-            _link(repair, i, part.labels[i])
-
-
-@inner
-def _relink(repair: Repair, i: int, a: int, b: int) -> None:
-    before, after = repair.before[i], repair.after[i]
-    if before == _END:
-        repair.head[a] = after
-    else:
-        repair.after[before] = after
-    if after != _END:
-        repair.before[after] = before
-    _link(repair, i, b)
-
-
-@inner
-def _offer(part: Partition, repair: Repair, side: int, a: int, b: int) -> int:
-    """List the points of ``a`` that lie best for ``b``. The choice is blurred as the increment grows."""
-    count, i, blur = 0, repair.head[a], repair.increment * repair.mean_load / 2**48
-    while i != _END:
-        gap = distance(part.points, i, part.centers, b) - distance(part.points, i, part.centers, a)
-        key = part.masses[i] * gap + blur * random_bits(part)
-        count = keep_least(repair.offer_keys[side], repair.offers[side], count, key, i)
-        i = repair.after[i]
-    repair.offers[side, count] = part.nobody
-    part.work += part.count[a] * (20 + part.points.shape[1])
+def _offer(part: Partition, rosters: Rosters, paths: Paths, side: int, a: int, b: int, gone: int) -> int:
+    """List the points of ``a`` that lie best for ``b``. A search that takes any path draws them at random."""
+    count, i, rise = 0, rosters.head[a], part.prices[b] - part.prices[a]
+    while i != NONE:
+        if i != gone:
+            key = 0.0
+            if part.count[a] > _OFFERS:
+                gap = long_distance(part.points, i, part.centers, b) - long_distance(
+                    part.points, i, part.centers, a
+                )
+                key = part.masses[i] * gap + part.loads[i] * rise
+                key = random_bits(part) if paths.eager and paths.search % 2 else key
+            count = keep_least(paths.offer_keys[side], paths.offers[side], count, key, i)
+        i = rosters.after[i]
+    paths.offers[side, count] = part.nobody
+    part.work += part.count[a] * (12 + part.points.shape[1] // 2)
     return count + 1
 
 
 @inner
-def _fine(part: Partition, repair: Repair, a: int, load: int) -> float:
-    return (repair.above[a] if load > part.upper[a] else repair.below[a]) * breach(part, a, load)
+def _note(paths: Paths, at: int, a: int, i: int, j: int, cost: float, net: int, key: float) -> None:
+    paths.before[at], paths.sent[at], paths.returned[at] = a, i, j
+    paths.cost[at], paths.net[at], paths.key[at] = cost, net, key
 
 
 @inner
-def _haggle(part: Partition, repair: Repair, a: int, b: int) -> None:
-    """Note the best exchange with ``b`` that moves the load of ``a`` towards its limits."""
-    ours, theirs = _offer(part, repair, 0, a, b), _offer(part, repair, 1, b, a)
-    sign = 1 if part.load[a] > part.upper[a] else -1
-    paid = _fine(part, repair, a, part.load[a]) + _fine(part, repair, b, part.load[b])
-    for i in repair.offers[0, :ours]:
-        for j in repair.offers[1, :theirs]:
+def _haggle(part: Partition, rosters: Rosters, paths: Paths, heap: Heap, a: int, b: int) -> None:
+    """Try each exchange that extends the path to ``a`` on to ``b``."""
+    k, nobody, came, left = len(part.upper), part.nobody, paths.sent[a], paths.returned[a]
+    if paths.mark[b] != paths.search:
+        paths.mark[b], paths.key[b] = paths.search, inf
+    ours, theirs = _offer(part, rosters, paths, 0, a, b, left), _offer(part, rosters, paths, 1, b, a, nobody)
+    load, count = (
+        part.load[a] + part.loads[came] - part.loads[left],
+        part.count[a] + (came != nobody) - (left != nobody),
+    )
+    settled = paths.net[a] - breach(part, a, load) - breach(part, b, part.load[b])
+    scale, known = part.scales[paths.source], paths.key[b]
+    ahead = _HOP * scale * rosters.hops[(1 - paths.sign) // 2, b]
+    for i in paths.offers[0, :ours]:
+        for j in paths.offers[1, :theirs]:
             moved = part.loads[i] - part.loads[j]
-            emptied = a if j == part.nobody else b
-            if sign * moved <= 0 or (max(i, j) == part.nobody and part.count[emptied] <= part.fewest):
+            locked = settled + breach(part, a, load - moved)
+            if paths.sign * moved <= 0 or locked >= 0:
                 continue
-            load_a, load_b = part.load[a] - moved, part.load[b] + moved
-            fined = _fine(part, repair, a, load_a) + _fine(part, repair, b, load_b)
-            gain = paid - fined - cost_change(part, i, a, j, b)
-            if gain > repair.gain:
-                repair.gain, repair.leaving, repair.coming, repair.partner = gain, i, j, b
-    part.work += ours * theirs * (6 + part.points.shape[1])
+            if (j == nobody and count <= part.fewest) or (i == nobody and part.count[b] <= part.fewest):
+                continue
+            net = locked + breach(part, b, part.load[b] + moved)
+            # What stays behind counts in full. What is carried on counts where it is more than at first.
+            key = ahead + _WORTH * scale * (
+                max(0.0, 1 + locked / paths.need) + 0.5 * max(net, 0) / paths.need
+            )
+            if net >= 0 and paths.cost[a] + key >= paths.key[b]:
+                continue
+            change = cost_change(part, i, a, j, b) + moved * (part.prices[b] - part.prices[a])
+            cost = paths.cost[a] + max(change, 0.0)
+            if cost + key < paths.key[b]:
+                _note(paths, b, a, i, j, cost, net, cost + key)
+            key = cost + _WORTH * scale * max(0.0, 1 + net / paths.need)
+            if net < 0 and key < paths.key[k]:
+                _note(paths, k, a, i, j, cost, net, key)
+                paths.end = b
+            part.work += 10 + part.points.shape[1] // 2
+    part.work += 30 + 3 * ours * theirs
+    if paths.key[b] < known:
+        push(heap, b, paths.key[b])
 
 
 @inner
-def _settle(part: Partition, repair: Repair, a: int) -> None:
-    """Make the best exchange with the nearest clusters, or with a few random ones."""
-    k, count = len(part.upper), 0
-    for b in range(k):
-        if b != a:
-            gap = distance(part.centers, a, part.centers, b)
-            count = keep_least(repair.partner_keys, repair.partners, count, gap, b)
-    for _ in range(min(_FAR, k - 1 - count)):
-        repair.partners[count] = (a + 1 + random_bits(part) % (k - 1)) % k
-        count += 1
-    fines = repair.above if part.load[a] > part.upper[a] else repair.below
-    fines[a] += repair.increment
-    repair.increment = min(repair.increment * repair.growth, _HIGHEST_FINE)
-    repair.gain = 0.0
-    for b in repair.partners[:count]:
-        _haggle(part, repair, a, b)
-    part.work += 100 + k * (3 + part.points.shape[1])
-    if repair.gain == 0:
-        return
-    i, j, b = repair.leaving, repair.coming, repair.partner
-    exchange(part, i, a, j, b, cost_change(part, i, a, j, b))
-    if i != part.nobody:
-        _relink(repair, i, a, b)
-    if j != part.nobody:
-        _relink(repair, j, b, a)
+def _search(part: Partition, rosters: Rosters, paths: Paths, heap: Heap, source: int) -> bool:
+    """Whether a path was found that is worth taking."""
+    k, missed = len(part.upper), breach(part, source, part.load[source])
+    paths.source, paths.sign = source, 1 if part.load[source] > part.upper[source] else -1
+    paths.need, paths.search, paths.key[k], heap.size = min(missed, paths.grain), paths.search + 1, inf, 0
+    _note(paths, source, NONE, part.nobody, part.nobody, 0.0, 0, 0.0)
+    push(heap, source, 0.0)
+    visited, fair, side = 0, 0, (1 - paths.sign) // 2
+    while heap.size > 0 and visited < paths.reach and fair < _LOOKS_ON and heap.keys[0] < paths.key[k]:
+        a = pop(heap)
+        if paths.mark[a] == -paths.search:
+            continue
+        paths.mark[a], visited = -paths.search, visited + 1
+        for at in range(rosters.first[a], rosters.first[a + 1] + 2):
+            if at < rosters.first[a + 1]:
+                b = rosters.neighbours[at]
+            else:  # Any cluster, and any with room: these join what lies far apart.
+                b = random_bits(part) % k
+                b = b if at == rosters.first[a + 1] else rosters.nearest_room[side, b]
+            if paths.mark[b] != -paths.search:
+                _haggle(part, rosters, paths, heap, a, b)
+        fair += paths.key[k] < paths.key[a] + _WORTH * part.scales[source]
+    return paths.key[k] < inf and (visited < paths.reach or fair > 0 or paths.eager > 0)
 
 
 @kernel
-def bid(part: Partition, repair: Repair, work_limit: int) -> None:
-    """Go on until every cluster is within its limits, or the work reaches its limit."""
-    while part.broken > 0 and part.work < work_limit:
-        repair.turn = (repair.turn + 1) % len(part.upper)
-        if breach(part, repair.turn, part.load[repair.turn]) > 0:
-            _settle(part, repair, repair.turn)
+def _mend(part: Partition, rosters: Rosters, paths: Paths, heap: Heap, work_limit: int) -> None:
+    k = len(part.upper)
+    while paths.turn < k and part.work <= work_limit:
+        if breach(part, paths.turn, part.load[paths.turn]) == 0:
+            paths.turn += 1
+            continue
+        if part.work > paths.recounted + 40 * len(rosters.neighbours):
+            count_hops(part, rosters)
+            paths.recounted = part.work
+        if not _search(part, rosters, paths, heap, paths.turn):
+            paths.turn += 1
+            continue
+        paths.mended += 1
+        # The steps are taken from the source on, so that no cluster is empty in between.
+        at, later = k, NONE
+        while at != paths.source:
+            paths.net[at], later, at = later, at, paths.before[at]
+        while later != NONE:
+            a, b, i, j = (
+                paths.before[later],
+                paths.end if later == k else later,
+                paths.sent[later],
+                paths.returned[later],
+            )
+            exchange(part, i, a, j, b, cost_change(part, i, a, j, b))
+            move(rosters, i, a, b)
+            move(rosters, j, b, a)
+            later = paths.net[later]

@@ -13,8 +13,6 @@ from ...model.loads import Loads
 from ...model.objective import Objective
 from ...typing import FloatArray, IntArray
 
-_WEIGHTLESS = 1e-9  # of the least positive weight
-
 
 @dataclass(frozen=True, eq=False)
 class Scaled:
@@ -42,18 +40,16 @@ class Scaled:
     def of(
         cls, instance: Instance, centers: FloatArray | None = None, *, allow_empty: bool = False
     ) -> "Scaled":
-        points, weights = instance.in_float64().points, instance.sample_weight
+        points, weights = instance.in_float64().points, instance.masses
         (n, d), k = points.shape, instance.n_clusters
-        work = f"With demands or weights, an instance with {n:,} points and {k:,} clusters"
-        require_memory(n * (300 + 24 * d) + 24 * k * k, work, "Cluster parts of the data one by one.")
+        work = f"With demands, an instance with {n:,} points and {k:,} clusters"
+        require_memory(n * (1000 + 32 * d), work, "Cluster parts of the data one by one.")
         length = 2.0 ** math.frexp(max(np.ptp(points), 0 if centers is None else np.ptp(centers)))[1]
         if weights is None:
             masses, weight = np.ones(len(points)), 1.0
         else:
             weight = float(weights.mean())
-            masses = np.maximum(
-                weights / weight, max(_WEIGHTLESS * weights[weights > 0].min() / weight, 1e-100)
-            )
+            masses = weights / weight
         centers = None if centers is None else centers / length
         loads = instance.loads
         return cls(points / length, masses, loads.units, loads.limits, centers, allow_empty, length, weight)
@@ -61,11 +57,6 @@ class Scaled:
     @property
     def cost_unit(self) -> float:
         return self.length**2 * self.weight
-
-    @property
-    def engine(self) -> str:
-        """For the plan. Where every load is 1 no point is split, and nothing needs packing."""
-        return "dense flow with weights" if (self.loads == 1).all() else "fractional flow and packing"
 
     @property
     def objective(self) -> Objective:

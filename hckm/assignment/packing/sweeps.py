@@ -2,7 +2,8 @@
 
 The energy is an augmented Lagrangian. A cluster with the price λ and the load x pays ρ/2 times the squared
 distance from x + λ/ρ to its limits, and a fine for each unit by which x itself breaks them. Prices follow the
-loads, so a full cluster trades points as freely as any other while the stiffness ρ is low.
+loads, so a full cluster trades points as freely as any other while the stiffness ρ is low. Each cluster
+counts ρ, its fine and the temperature in its own scale.
 """
 
 import numpy as np
@@ -42,7 +43,8 @@ def _pressure(part: Partition, a: int, load: int, shift: float) -> float:
 
 @inner
 def _penalty(part: Partition, walk: Walk, a: int, load: int, shift: float) -> float:
-    return 0.5 * walk.stiffness * _pressure(part, a, load, shift) ** 2 + walk.fines[a] * breach(part, a, load)
+    soft = 0.5 * walk.stiffness * _pressure(part, a, load, shift) ** 2
+    return part.scales[a] * (soft + walk.fines[a] * breach(part, a, load))
 
 
 @inner
@@ -58,7 +60,8 @@ def _save(part: Partition, walk: Walk) -> None:
 def _cross(part: Partition, walk: Walk, members: Ints, a: int, b: int) -> None:
     """Offer each point of a border a swap with a random other, or a move if that one is on the same side."""
     softness = 0.0 if walk.strict else 1 / walk.stiffness
-    shift_a, shift_b = part.prices[a] * softness, part.prices[b] * softness
+    shift_a, shift_b = part.prices[a] * softness / part.scales[a], part.prices[b] * softness / part.scales[b]
+    temperature = walk.temperature * min(part.scales[a], part.scales[b])
     paid = _penalty(part, walk, a, part.load[a], shift_a) + _penalty(part, walk, b, part.load[b], shift_b)
     small, nobody = part.nobody < 2000, part.nobody
     for i in members:
@@ -77,7 +80,7 @@ def _cross(part: Partition, walk: Walk, members: Ints, a: int, b: int) -> None:
         if walk.strict and due > 0:
             continue
         change = cost_change(part, i, a, j, b)
-        if change + (due - paid) < walk.temperature * walk.quantiles[bits & (2**_DRAW_BITS - 1)]:
+        if change + (due - paid) < temperature * walk.quantiles[bits & (2**_DRAW_BITS - 1)]:
             if walk.unsaved and (change > 0 or not walk.strict):
                 _save(part, walk)
             exchange(part, i, a, j, b, change)
@@ -90,7 +93,8 @@ def _cross(part: Partition, walk: Walk, members: Ints, a: int, b: int) -> None:
 def _adapt(part: Partition, walk: Walk) -> None:
     for a in range(len(part.upper)):
         load, price = part.load[a], part.prices[a]
-        target = walk.stiffness * _pressure(part, a, load, price / walk.stiffness)
+        stiffness = walk.stiffness * part.scales[a]
+        target = stiffness * _pressure(part, a, load, price / stiffness)
         pace = walk.price_rise if abs(target) > abs(price) else walk.price_fall
         part.prices[a] += pace * (target - price)
         factor = walk.fine_rise if breach(part, a, load) > 0 else walk.fine_fall
@@ -107,7 +111,7 @@ def run(part: Partition, borders: Borders, walk: Walk, surveys: int, sweeps: int
             for border in range(borders.count):
                 members = borders.members[borders.start[border] : borders.start[border + 1]]
                 _cross(part, walk, members, borders.ends[border, 0], borders.ends[border, 1])
-            part.work += borders.start[borders.count] * (16 + 3 * part.points.shape[1]) + 20 * borders.count
+            part.work += borders.start[borders.count] * (22 + part.points.shape[1] // 2) + 20 * borders.count
             if not walk.strict:
                 _adapt(part, walk)
             if part.broken == 0 and part.cost < walk.best_cost:

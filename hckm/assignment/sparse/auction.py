@@ -13,16 +13,21 @@ import numpy as np
 
 from ..._compiled.jit import inner, kernel
 from ..._compiled.state import Floats, Ints, Points, State
+from ..._compiled.threads import spans
+from ...budget import PAUSE
 from ...clock import Clock
+from ...geometry.distances import frozen
+from ...geometry.duplicates import Merged
 from ...geometry.shortlists import NO_CENTER, Piece, Shortlists
 from ...geometry.tree import Branches, Tree, find, reprice
 from ...model.limits import Limits
-from ...typing import FloatArray, IntArray
+from ...typing import FloatArray
+from ..samples import sample_limits
 
 _EMPTY, _FILLER = -1, -2
 _LISTED, _SHRINK = 8, 6.0
 _FIRST_STEP, _LAST_STEP = 0.005, 0.02  # of the squared diameter, and of a point's share of a short spacing
-_MOST_SEATS_PER_POINT = 64
+_MOST_BIDDERS_PER_POINT = 4
 # The last few bidders would take most of the time, while paths seat them quickly.
 _LEFT_STANDING, _MOST_BIDS_PER_SEAT, _BIDS_PER_CALL = 8, 100, 100_000
 
@@ -42,25 +47,25 @@ class _Auction(State):
 
 
 def auction_prices(
-    points: FloatArray,
-    loads: IntArray,
-    limits: Limits,
-    centers: FloatArray,
-    prices: FloatArray,
-    clock: Clock | None,
+    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray, clock: Clock
 ) -> FloatArray:
     """Nearly optimal prices, or the given ones where an auction does not suit."""
-    n, k, total = len(points), len(limits), loads.sum()
+    points, loads, n, k = frozen(data.points), data.units, len(data.points), len(limits)
+    if (total := data.total_load) > (most := _MOST_BIDDERS_PER_POINT * n):
+        loads = np.diff(loads.cumsum() * most // total, prepend=0)
+        limits, total = sample_limits(limits, most, total, allow_empty=True), most
     tree, lists = Tree(centers), Shortlists.empty(n, min(_LISTED, k), None)
-    piece = lists.piece(np.arange(n), 0, n)
+    piece = lists.piece(np.arange(n), 0, n, data.rates)
     tree.set_prices(np.zeros(k))
-    tree.fill(points, piece)
+    for start, stop in spans(n, 1 + n * k * points.shape[1] // (10 * PAUSE)):
+        clock.check()
+        tree.fill(points, lists.piece(piece.rows, start, stop, data.rates))
     upper = limits.upper
     if upper.sum() > 3 * total:  # Seats that will hardly be wanted would only occupy the fillers.
         wanted = np.bincount(lists.centers[:, 0], loads, k).astype(np.int64)
         upper = np.minimum(upper, np.maximum(wanted, limits.lower) + total // k + 1)
     spacings = lists.priced[:, -1] - lists.priced[:, 0]
-    if not total <= upper.sum() <= _MOST_SEATS_PER_POINT * n or not spacings.any() or (upper > 0).sum() < 2:
+    if upper.sum() < total or not spacings.any() or (upper > 0).sum() < 2:
         return prices
     seats, fillers = np.concatenate([limits.lower, upper - limits.lower]), upper.sum() - total
     bidders = np.concatenate([np.arange(n).repeat(loads), np.full(fillers, _FILLER)])
@@ -75,15 +80,16 @@ def auction_prices(
     )
     tree.set_prices(auction.prices)
     step = _FIRST_STEP * np.square(np.ptp(np.vstack([points, centers]), axis=0)).sum()
+    step *= 1.0 if data.rates is None else np.median(data.rates)
     finest = max(_LAST_STEP * np.quantile(spacings[spacings > 0], 0.1) * k / total, 1e-13 * step)
+    bids = _BIDS_PER_CALL // (1 + points.shape[1] // 4)
     while step > finest:
         auction.step, auction.bidders, auction.n_bidders = step, bidders.copy(), len(bidders)
         auction.turn = 0
         _vacate(auction)
-        for _ in range(0, _MOST_BIDS_PER_SEAT * len(bidders), _BIDS_PER_CALL):
-            if clock is not None and clock.expired():
-                return prices
-            if _bid(auction, tree.branches, piece, _BIDS_PER_CALL):
+        for _ in range(0, _MOST_BIDS_PER_SEAT * len(bidders), bids):
+            clock.check()
+            if _bid(auction, tree.branches, piece, bids):
                 break
         step /= _SHRINK
     found = auction.prices

@@ -19,7 +19,7 @@ _FASTER, _SLOWER = 1.3, 0.5
 def balanced_prices(
     lists: Shortlists, loads: IntArray, limits: Limits, prices: FloatArray, reach: float = inf
 ) -> tuple[FloatArray, int]:
-    """Better prices for these shortlists, and the load by which they still miss the limits.
+    """Better prices for these shortlists, and by how many points of mean load they still miss the limits.
 
     Each price has its own step, which grows while its cluster is off the same way and shrinks when that
     flips. No price moves by more than ``reach``.
@@ -27,10 +27,11 @@ def balanced_prices(
     k, lowest, highest = len(prices), prices - reach, prices + reach
     steps = np.full(k, np.median(lists.priced[:, 1] - lists.priced[:, 0]) / 16)
     best, least, failures, last, sizes = prices, inf, 0, np.zeros(k), np.empty(k, np.int64)
+    grain = loads.mean()
     for _ in range(_MOST_STEPS):
         _count(lists.centers, lists.distances, loads, prices, sizes)
         off = misfit(sizes, limits, prices)
-        missed, failures = np.abs(off).sum(), failures + 1
+        missed, failures = np.abs(off).sum() / grain, failures + 1
         if missed < least:
             best, least, failures = prices, missed, 0
         if missed <= k or failures == _PATIENCE:

@@ -3,13 +3,14 @@
 Arcs are only ever added, so this ends, and the last check proves the result optimal among all n·k arcs.
 """
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
 
 from ...budget import PAUSE
 from ...clock import Clock
-from ...geometry.distances import frozen, paired
+from ...geometry.distances import paired
 from ...geometry.duplicates import Merged
 from ...geometry.index import MOST_FOR_A_TREE, CenterIndex
 from ...geometry.shortlists import Shortlists
@@ -28,45 +29,33 @@ _LARGE_CLUSTER, _MOST_BALANCINGS = 32, 8
 
 
 def solve_sparse(
-    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray | None, clock: Clock | None = None
-) -> Assignment | None:
-    """The optimal assignment from any prices or none, or None if the clock runs out first."""
+    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray | None, clock: Clock
+) -> Assignment:
+    """The optimal assignment from any prices or none. Raises ``OutOfTime`` if the clock runs out first."""
     prices = np.zeros(len(centers)) if prices is None else prices
-    loads = np.ones(len(data.points), np.int64) if data.loads is None else np.array(data.loads, np.int64)
-    limits = limits.fixed_if_tight(loads.sum())
-    if centers.shape[1] > MOST_FOR_A_TREE:
-        return _by_paths(data, loads, limits, centers, prices, clock, inf)
-    # A path runs between neighbours, so it is much quicker if they are neighbours in memory too.
-    rows, order = Tree(data.points).order, Tree(centers).order
-    places = rows.argsort()
-    data = Merged(frozen(data.points[rows]), inverse=None if data.inverse is None else places[data.inverse])
-    problem = loads[rows], limits.take(order), centers[order]
-    flow = _by_paths(data, *problem, prices[order], clock, _PATIENCE * len(rows))
-    if flow is None and (clock is None or not clock.expired()):
-        flow = _by_paths(
-            data, *problem, auction_prices(data.points, *problem, prices[order], clock), clock, inf
-        )
-    if flow is None:
-        return None
-    labels = flow.labels[places] if data.inverse is None else flow.labels
+    limits = limits.fixed_if_tight(data.total_load)
+    rows, order = np.arange(len(data.points)), np.arange(len(centers))
+    if centers.shape[1] <= MOST_FOR_A_TREE:
+        # A path runs between neighbours, so it is much quicker if they are neighbours in memory too.
+        rows, order = Tree(data.points).order, Tree(centers).order
+        inverse = None if data.inverse is None else rows.argsort()[data.inverse]
+        data = replace(data.select(rows), inverse=inverse)
+    problem, prices = (data, limits.take(order), centers[order]), prices[order]
+    flow = _by_paths(*problem, prices, clock, _PATIENCE * len(rows))
+    flow = flow or _by_paths(*problem, auction_prices(*problem, prices, clock), clock, inf)
+    assert flow is not None
+    labels = flow.labels[rows.argsort()] if data.inverse is None else flow.labels
     return Assignment(order[labels], flow.cost, flow.prices[order.argsort()])
 
 
 def _by_paths(
-    data: Merged,
-    loads: IntArray,
-    limits: Limits,
-    centers: FloatArray,
-    prices: FloatArray,
-    clock: Clock | None,
-    most_work: float,
+    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray, clock: Clock, most_work: float
 ) -> Assignment | None:
-    points, n, k = data.points, len(data.points), len(limits)
-    index, length = CenterIndex(centers), min(_ARCS, k)
+    points, loads, n, k = data.points, data.units, len(data.points), len(limits)
+    index, length = CenterIndex(centers, data.rates, clock), min(_ARCS, k)
     lists, listed_at = index.cheapest(points, length, prices), prices
     for _ in range(_MOST_BALANCINGS if n >= _LARGE_CLUSTER * k > _LARGE_CLUSTER else 0):
-        if clock is not None and clock.expired():
-            return None
+        clock.check()
         prices, missed = balanced_prices(lists, loads, limits, listed_at)
         # A list is stale once it has become dearer than the centres outside it are likely to be.
         outside = lists.priced[:, -1] + np.quantile(prices - listed_at, 0.1)
@@ -79,7 +68,8 @@ def _by_paths(
     nodes, order = new_nodes(n, limits, prices), np.random.default_rng(0).permutation(k)
     arcs = _extended(new_arcs(n, 0), np.arange(n), lists)
     rows, clusters = _feasible_arcs(lists.centers[:, 0], loads, limits, index.order)
-    arcs = _with(arcs, rows, clusters, paired(points, rows, centers, clusters))
+    rates = 1.0 if data.rates is None else data.rates[rows]
+    arcs = _with(arcs, rows, clusters, rates * paired(points, rows, centers, clusters))
     arcs.stop[:] = arcs.first
     begin(arcs, nodes, loads)
     work, turns, paying = repair, order, np.empty(n)
@@ -87,13 +77,16 @@ def _by_paths(
         link(arcs, nodes)
         before, nodes.moved = nodes.prices.copy(), 0
         while not work(arcs, nodes, turns, nodes.work + PAUSE):
-            if nodes.work > most_work or (clock is not None and clock.expired()):
+            clock.check()
+            if nodes.work > most_work:
                 return None
         floors += (nodes.prices - before).min()
         levels(arcs, nodes, paying)
         rows = np.flatnonzero(paying > floors)
         if not len(rows) or (work is admit and not nodes.moved):
             return _flow(data, arcs, nodes.prices)
+        clock.check()
+        nodes.work += 1000 * len(rows) + 10 * len(arcs.load)
         lists = index.cheapest(points, length, nodes.prices, rows)
         arcs, floors[rows] = _extended(arcs, rows, lists), lists.priced[:, -1]
         work, turns = admit, rows[(lists.priced[:, 0] - paying[rows]).argsort(kind="stable")]
@@ -130,7 +123,12 @@ def _feasible_arcs(
 def _flow(data: Merged, arcs: Arcs, prices: FloatArray) -> Assignment:
     used = np.flatnonzero(arcs.load[: arcs.first[-1]])
     labels = arcs.cluster[used].astype(np.int64)
-    if data.inverse is not None:
+    if (
+        data.inverse is None and len(used) > data.n_rows
+    ):  # A row whose load is split goes where most of it is.
+        order = np.lexsort((-arcs.load[used], arcs.point[used]))
+        labels = labels[order[arcs.point[used].searchsorted(np.arange(data.n_rows))]]
+    elif data.inverse is not None:
         by_point, labels = labels.repeat(arcs.load[used]), np.empty(data.n_rows, np.int64)
         labels[data.inverse.argsort(kind="stable")] = by_point
     return Assignment(labels, float((arcs.load[used] * arcs.distance[used]).sum()), prices)

@@ -7,9 +7,10 @@ import numpy as np
 from ..._compiled.jit import inner
 from ..._compiled.lanes import aligned, padded
 from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State, zeroed
+from ...geometry.duplicates import Merged
 from ...geometry.kernels import distance
 from ...model.limits import Limits
-from ...typing import FloatArray, IntArray
+from ...typing import IntArray
 
 NONE = -1
 MOST_LINKS = 4096
@@ -18,16 +19,22 @@ MOST_LINKS = 4096
 class Block(State):
     points: FloatTable
     labels: Ints
-    own: Floats  # each point's squared distance to its centroid
+    masses: Floats
+    loads: Ints
+    plain: int  # whether all of both are 1
+    own: Floats  # each point's mass times its squared distance to its centroid
 
     lower: Ints
     upper: Ints
     sizes: Ints
+    held: Ints  # the sum of a cluster's loads
+    mass: Floats
     members: IntTable
     centers: FloatTable
     panel: FloatTable
     costs: Floats
-    # A point at squared distance D adds at least slope · D + offset to a chain that enters the cluster.
+    # A point whose mass times its squared distance is D adds at least slope · D + offset to a chain that enters the cluster.
+    # With weights that is only a guide.
     slopes: Floats
     offsets: Floats
 
@@ -70,13 +77,18 @@ class Block(State):
     work: int  # in about nanoseconds
 
 
-def new_block(points: FloatArray, labels: IntArray, limits: Limits, seed: int) -> Block:
-    (n, d), k = points.shape, len(limits)
-    panel, tables = aligned(d + 2, padded(k)), np.empty((2, k, min(n, limits.upper.max())), np.int64)
+def new_block(data: Merged, labels: IntArray, limits: Limits, most: int, seed: int) -> Block:
+    """No cluster can have more than ``most`` points."""
+    points, k = np.array(data.points), len(limits)
+    n, d = points.shape
+    panel, tables = aligned(d + 2, padded(k)), np.empty((2, k, min(n, most)), np.int64)
     panel[:] = inf
     return Block(
         points=points,
         labels=labels,
+        masses=np.ones(n) if data.masses is None else data.masses / data.masses.mean(),
+        loads=data.units,
+        plain=data.masses is None and data.loads is None,
         lower=limits.lower,
         upper=limits.upper,
         members=tables[0],
@@ -86,9 +98,9 @@ def new_block(points: FloatArray, labels: IntArray, limits: Limits, seed: int) -
         panel=panel[:d],
         slopes=panel[d],
         offsets=panel[d + 1],
-        costs=np.empty(k),
+        **zeroed("costs mass", k, np.float64),
         random=seed,
-        **zeroed("sizes saved ring waiting passed", k),
+        **zeroed("sizes held saved ring waiting passed", k),
         **zeroed("reached loose", n),
         **zeroed("own least_change keys", n, np.float64),
         **zeroed("link_point link_before open_links", MOST_LINKS),
@@ -107,18 +119,24 @@ def uniform(block: Block) -> float:
 @inner
 def recenter(block: Block, j: int) -> None:
     """Take up the present members of a cluster, which has at least one."""
-    points, size, first = block.points, block.sizes[j], block.members[j, 0]
+    points, masses, size, first = block.points, block.masses, block.sizes[j], block.members[j, 0]
+    mass, held = float(size), size
+    if not block.plain:
+        mass, held = 0.0, 0
+        for i in block.members[j, :size]:
+            mass, held = mass + masses[i], held + block.loads[i]
     for f in range(points.shape[1]):
         total = 0.0
         for at in range(1, size):
-            total += points[block.members[j, at], f] - points[first, f]
-        block.centers[j, f] = block.panel[f, j] = points[first, f] + total / size
+            i = block.members[j, at]
+            total += masses[i] * (points[i, f] - points[first, f])
+        block.centers[j, f] = block.panel[f, j] = points[first, f] + total / mass
     cost = widest = 0.0
     for at in range(size):
         i = block.members[j, at]
-        block.labels[i], block.own[i] = j, distance(points, i, block.centers, j)
+        block.labels[i], block.own[i] = j, masses[i] * distance(points, i, block.centers, j)
         cost, widest = cost + block.own[i], max(widest, block.own[i])
-    block.costs[j] = cost
+    block.costs[j], block.mass[j], block.held[j] = cost, mass, held
     # From d(x, y) ≤ 1.5·d(x, c) + 3·d(y, c). A lone point is replaced for free, but that helps only nearby.
     block.slopes[j] = 1 - 1.5 / size if size > 1 else 1 / 16
     block.offsets[j] = -3 * widest / size
@@ -160,6 +178,12 @@ def take(block: Block, i: int, j: int) -> None:
     for at in range(block.sizes[j]):
         if block.members[j, at] == i:
             block.members[j, at] = block.members[j, block.sizes[j]]
+
+
+@inner
+def fits(block: Block, j: int, change: int) -> bool:
+    """Whether a cluster is within its limits after its load has changed by so much."""
+    return bool(block.lower[j] <= block.held[j] + change <= block.upper[j])
 
 
 @inner

@@ -6,16 +6,28 @@ centroid c, putting x in the place of y changes the cost by
 
     d(x, c) − d(y, c) − d(x, y) / m.
 
+With masses, :func:`_replacing` has the formula. With loads, each cluster must stay within its limits.
 As in Lin and Kernighan's search for tours, a chain is followed only while it has gained so far.
 """
 
 from ..._compiled.jit import inner
 from ..._compiled.lanes import LANES, add_square, load, lowest_bit, splat
 from ...geometry.kernels import distance
-from .block import MOST_LINKS, NONE, Block, put, recenter, take
+from .block import MOST_LINKS, NONE, Block, fits, put, recenter, take
 
 _ROUNDING = 1e-9  # of the costs of the clusters in a chain
 _PULL = 0.05  # how much a link is ranked by the cost of closing its chain now, and not by its gain
+
+
+@inner
+def _replacing(block: Block, j: int, x: int, there: float, y: int) -> float:
+    """What ``x`` in the place of ``y`` adds to the cost. ``there`` is what it would pay at the centroid."""
+    apart, plain = distance(block.points, x, block.points, y), there - block.own[y]
+    if block.plain:
+        return plain - apart / block.mass[j]
+    coming, leaving = block.masses[x], block.masses[y]
+    mass = max(block.mass[j] - leaving, 0.0) + coming
+    return plain - (coming * leaving * apart + (coming - leaving) * plain) / mass
 
 
 @inner
@@ -54,12 +66,11 @@ def _push_out(block: Block, link: int, y: int, change: float, lead: float, bread
     home = block.labels[first]
     block.reached[y], block.least_change[y] = block.search, change
     block.link_point[new], block.link_before[new], block.link_change[new] = y, link, change
-    share = 1 / block.sizes[home]
-    back = distance(points, y, block.centers, home) - share * distance(points, y, points, first)
-    closed = change + back - block.own[first]
+    back = block.masses[y] * distance(points, y, block.centers, home)
+    closed = change + _replacing(block, home, y, back, first)
     rank = lead + _PULL * (closed - lead)
     block.work += 20 + 2 * points.shape[1]
-    if closed < block.best_change:
+    if closed < block.best_change and fits(block, home, block.loads[y] - block.loads[first]):
         block.best_change, block.best_link, block.best_end, block.n_links = closed, new, home, new + 1
     elif block.n_open < breadth or (block.n_open > 0 and rank < block.open_ranks[0]):
         _offer(block, breadth, new, rank)
@@ -70,14 +81,18 @@ def _push_out(block: Block, link: int, y: int, change: float, lead: float, bread
 def _enter(block: Block, link: int, j: int, may_shrink: bool, breadth: int) -> None:
     """Try the link's point in cluster ``j``: as one more, and in the place of each member."""
     points, own, x, size, freed = block.points, block.own, block.link_point[link], block.sizes[j], block.freed
-    there, inverse = distance(points, x, block.centers, j), 1 / size
-    entered = block.link_change[link] + there + _ROUNDING * block.costs[j]
-    if may_shrink and size < block.upper[j] and entered - there / (size + 1) - freed < block.best_change:
-        block.best_change, block.best_link, block.best_end = entered - there / (size + 1) - freed, link, j
+    there, load = block.masses[x] * distance(points, x, block.centers, j), block.loads[x]
+    before = block.link_change[link] + _ROUNDING * block.costs[j]
+    if may_shrink and fits(block, j, load):
+        ended = before + there * block.mass[j] / (block.mass[j] + block.masses[x]) - freed
+        if ended < block.best_change:
+            block.best_change, block.best_link, block.best_end = ended, link, j
     block.work += 10 + size * (3 + points.shape[1])
     for at in range(size):
         y = block.members[j, at]
-        change = entered - own[y] - inverse * distance(points, x, points, y)
+        if not (block.plain or fits(block, j, load - block.loads[y])):
+            continue
+        change = before + _replacing(block, j, x, there, y)
         lead = change + own[y] - freed
         if lead >= 0 or block.n_links == MOST_LINKS:
             continue
@@ -97,7 +112,7 @@ def _follow(block: Block, link: int, may_shrink: bool, breadth: int) -> None:
         squares = splat(0.0)
         for f in range(block.points.shape[1]):
             squares = add_square(squares, block.points[x, f], load(block.panel, (f, base)))
-        least = squares * load(block.slopes, base) + load(block.offsets, base)
+        least = block.masses[x] * squares * load(block.slopes, base) + load(block.offsets, base)
         near = int(least < gain)
         while near:
             j, near = base + lowest_bit(near), near & (near - 1)
@@ -109,8 +124,9 @@ def _follow(block: Block, link: int, may_shrink: bool, breadth: int) -> None:
 def _improve(block: Block, first: int, breadth: int) -> None:
     """Apply a chain from the point ``first`` that lowers the cost, if ``breadth`` links lead to one."""
     home, own = block.labels[first], block.own[first]
-    size, may_shrink = block.sizes[home], block.sizes[home] > block.lower[home]
-    block.freed = own * size / (size - 1) if may_shrink else own
+    rest = block.mass[home] - block.masses[first]
+    may_shrink = rest > _ROUNDING * block.mass[home] and fits(block, home, -block.loads[first])
+    block.freed = own * block.mass[home] / rest if may_shrink else own
     block.link_point[0], block.link_before[0], block.link_change[0], block.open_links[0] = first, NONE, 0.0, 0
     block.search, block.n_links, block.n_open = block.search + 1, 1, 1
     block.best_change, block.best_link = -_ROUNDING * block.costs[home], NONE

@@ -4,7 +4,7 @@ from math import inf, log, sqrt
 
 from ..._compiled.jit import inner, kernel
 from ...geometry.kernels import distance
-from .block import NONE, Block, end_trial, enqueue, put, recenter, touch, trial_change, uniform
+from .block import NONE, Block, end_trial, enqueue, fits, put, recenter, touch, trial_change, uniform
 from .ejection import descend
 
 _MOST_CLUSTERS, _ENOUGH_POINTS = 10, 256  # in one kick
@@ -56,47 +56,74 @@ def _pick(block: Block, among: int, count: int) -> int:
 
 
 @inner
-def _reseed(block: Block, count: int, among: int) -> None:
-    """Start each dissolved cluster on one of the last ``among`` loose points, then add the rest."""
-    owed = 0  # to the lower limits
+def _reseed(block: Block, count: int, among: int) -> bool:
+    """Start each dissolved cluster on one of the last ``among`` loose points, then add the rest if they fit."""
+    owed = loose = 0  # to the lower limits, and the load that is left to pay that with
     for place in range(block.n_saved):
-        put(block, _pick(block, max(1, among - place), count), block.saved[place])
-        count, owed = count - 1, owed + block.lower[block.saved[place]] - 1
+        j = block.saved[place]
+        put(block, _pick(block, max(1, among - place), count), j)
+        count, owed = count - 1, owed + max(block.lower[j] - block.held[j], 0)
+    for at in range(count):
+        loose += block.loads[block.loose[at]]
     while count > 0:
         i, cheapest, least = _pick(block, count, count), NONE, inf
+        count, loose = count - 1, loose - block.loads[i]
         for j in range(len(block.sizes)):
-            size = block.sizes[j]
-            if size < (block.upper[j] if count > owed else block.lower[j]):
-                cost = distance(block.points, i, block.centers, j) * size / (size + 1)
+            if block.held[j] + block.loads[i] <= block.upper[j] and (
+                loose >= owed or block.held[j] < block.lower[j]
+            ):
+                cost = (
+                    distance(block.points, i, block.centers, j)
+                    * block.mass[j]
+                    / (block.mass[j] + block.masses[i])
+                )
                 if cost < least or cheapest == NONE:
                     cheapest, least = j, cost
-        count, owed = count - 1, owed - (block.sizes[cheapest] < block.lower[cheapest])
-        put(block, i, cheapest)
         block.work += block.centers.size
+        if cheapest == NONE or block.sizes[cheapest] == block.members.shape[1]:
+            return False
+        owed -= min(max(block.lower[cheapest] - block.held[cheapest], 0), block.loads[i])
+        put(block, i, cheapest)
+    return True
 
 
 @inner
-def _slice(block: Block, count: int) -> None:
-    """Each dissolved cluster in turn takes as many points as it had, from around an outermost one."""
-    points, loose, keys = block.points, block.loose, block.keys
+def _slice(block: Block, count: int) -> bool:
+    """Each dissolved cluster in turn takes about the load that it had, from around an outermost point."""
+    points, loose, keys, behind = block.points, block.loose, block.keys, 0
     for place in range(block.n_saved):
         j, pivot = block.saved[place], loose[int(count * uniform(block))]
         for at in range(count):
             keys[at] = distance(points, loose[at], points, pivot)
-        for size in range(block.saved_sizes[j]):
+        wanted, later, held = block.held[j] + behind, block.n_saved - 1 - place, 0
+        while count > later and block.sizes[j] < block.members.shape[1]:
             best = 0
             for at in range(count):
                 best = at if keys[at] < keys[best] else best
-            count -= 1
-            block.members[j, size], loose[best], keys[best] = loose[best], loose[count], keys[count]
+            load = block.loads[loose[best]]
             block.work += count
-        block.sizes[j] = block.saved_sizes[j]
+            enough = held + load > block.upper[j] or (2 * held + load > 2 * wanted and held >= block.lower[j])
+            if later and block.sizes[j] and enough:
+                break
+            count, held = count - 1, held + load
+            block.members[j, block.sizes[j]], loose[best], keys[best] = loose[best], loose[count], keys[count]
+            block.sizes[j] += 1
+        behind = wanted - held
         recenter(block, j)
+    return count == 0
+
+
+@inner
+def _all_fit(block: Block) -> bool:
+    fitting = True
+    for j in block.saved[: block.n_saved]:
+        fitting &= fits(block, j, 0)
+    return fitting
 
 
 @inner
 def _kick(block: Block, slack: bool) -> float:
-    """Returns the mean cost of the clusters that it dissolved."""
+    """Returns the mean cost of the clusters that it dissolved, or -1 if their points did not fit again."""
     j, kind = _draw(block), uniform(block)
     if slack and kind < _RELOCATE:  # A cluster leaves its points to others, and splits a costly one.
         among, other = block.sizes[j], int(len(block.sizes) * uniform(block))
@@ -105,19 +132,15 @@ def _kick(block: Block, slack: bool) -> float:
             other = rival if block.costs[rival] < block.costs[other] else other
         count = _dissolve(block, j, _dissolve(block, other, 0))
         scale = block.saved_cost / block.n_saved
-        _reseed(block, count, among)
-        return scale
+        return scale if _reseed(block, count, among) and _all_fit(block) else -1.0
     count = _dissolve(block, j, 0)
     for _ in range(1 + int((_MOST_CLUSTERS - 1) * uniform(block))):
         count = _dissolve_near(block, block.loose[int(count * uniform(block))], count)
         if count > _ENOUGH_POINTS:
             break
     scale = block.saved_cost / block.n_saved
-    if slack and uniform(block) < _RESEED:
-        _reseed(block, count, count)
-    else:
-        _slice(block, count)
-    return scale
+    placed = _reseed(block, count, count) if slack and uniform(block) < _RESEED else _slice(block, count)
+    return scale if placed and _all_fit(block) else -1.0
 
 
 @kernel
@@ -131,17 +154,19 @@ def search(block: Block, breadth: int, settle: bool, trials: int, heat: float, w
         j = block.labels[i]
         block.members[j, block.sizes[j]] = i
         block.sizes[j] += 1
-    room = 0
+    room, grain = 0.0, 0.0
+    for load in block.loads:
+        grain += load / len(block.loads)
     for j in range(len(block.sizes)):
         recenter(block, j)
-        room += block.upper[j] - block.sizes[j]
+        room += block.upper[j] - block.held[j]
         if settle:
             enqueue(block, j)
     block.work = 0
     descend(block, breadth, work_limit)
     end_trial(block, True)
     while block.trials < trials and block.work < work_limit:
-        scale = _kick(block, uniform(block) * len(block.sizes) < 2 * room)
-        descend(block, breadth, work_limit)
-        end_trial(block, trial_change(block) <= -heat * scale * log(1 - uniform(block)))
+        scale = _kick(block, uniform(block) * len(block.sizes) * grain < 2 * room)
+        descend(block, breadth, work_limit if scale >= 0 else 0)
+        end_trial(block, scale >= 0 and trial_change(block) <= -heat * scale * log(1 - uniform(block)))
         block.trials += 1

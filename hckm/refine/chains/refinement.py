@@ -8,6 +8,7 @@ import numpy as np
 from ...budget import Budget
 from ...model.clustering import Clustering
 from ...model.instance import Instance
+from ...support import Support
 from ..searcher import Searcher
 from .rounds import Rounds
 from .tuning import TUNING
@@ -26,6 +27,8 @@ class Chains(Searcher):
         trials: How many kicks to make, in place of those numbers.
         lloyd: The limits of each descent.
     """
+
+    supports = Support()
 
     def _search(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
         n, k = instance.n_points, instance.n_clusters

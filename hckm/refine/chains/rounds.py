@@ -1,6 +1,5 @@
 """Rounds of work on all the clusters: in disjoint blocks side by side, or as one exact step of Lloyd's."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +7,8 @@ import numpy as np
 from ..._compiled.threads import run_each
 from ...budget import Budget
 from ...geometry.distances import paired
-from ...geometry.principal_axis import positions
+from ...geometry.duplicates import Merged
+from ...geometry.groups import divided, neighbourhoods
 from ...model.instance import Instance
 from ...typing import FloatArray, IntArray
 from ..lloyd import exact_steps
@@ -28,10 +28,22 @@ class Rounds:
         self._k, self.best = instance.n_clusters, start
         self.present = replace(start, prices=np.zeros(self._k)) if start.prices is None else start
         self._block_size = _block_size(instance.n_points, instance.n_features, self._k)
+        self._data, self._limits, self._most_points = (
+            instance.rows,
+            instance.limits,
+            instance.limits.upper.max(),
+        )
+        if not instance.counted:
+            self._data, self._limits = (
+                Merged(instance.points, instance.loads.units, instance.masses),
+                instance.loads.limits,
+            )
 
     def lloyd(self, steps: int = 1, tol: float = 0.0) -> float:
         """Assign all the points anew, which carries load any distance. Returns the relative gain."""
-        steps = min(steps, self._last_step - self.present.n_iter)
+        steps = min(steps, self._last_step - self.present.n_iter) if self._instance.counted else 0
+        if steps <= 0:
+            return 0.0
         return self._accept(exact_steps(self._instance, self.present, steps, tol))
 
     def settle(self, breadth: int, work: float, budget: Budget) -> float:
@@ -43,14 +55,15 @@ class Rounds:
     def kick(self, work: float, trials: int, heat: float, budget: Budget) -> None:
         """Make at most ``trials`` kicks in about ``work``, mostly where the cost is."""
         points, labels, blocks = self._instance.points, self.present.labels, self._new_blocks()
-        costs = np.bincount(labels, paired(points, np.arange(len(points)), self.present.centers, labels))
+        own = paired(points, np.arange(len(points)), self.present.centers, labels)
+        costs = np.bincount(labels, own if self._data.masses is None else own * self._data.masses)
         shares = np.array([np.sqrt(costs[clusters]).sum() for clusters in blocks]) + 1e-300
         shares /= shares.sum()
         kicks = self._rng.multinomial(trials, shares)
         self._in_blocks(blocks, work * shares, TUNING.kick_breadth, kicks, float(heat), budget)
 
     def _new_blocks(self) -> list[IntArray]:
-        return list(_halved(self.present.centers, np.arange(self._k), self._block_size, self._rng))
+        return neighbourhoods(self.present.centers, self._block_size, self._rng)
 
     def _in_blocks(
         self,
@@ -63,10 +76,7 @@ class Rounds:
     ) -> float:
         """Each block makes its number of ``kicks``. With None it seeks chains from every point."""
         instance, labels = self._instance, self.present.labels.copy()
-        block_of, place = np.empty((2, instance.n_clusters), np.int64)
-        for number, clusters in enumerate(blocks):
-            block_of[clusters], place[clusters] = number, np.arange(len(clusters))
-        rows_of = np.split(block_of[labels].argsort(kind="stable"), np.bincount(block_of[labels]).cumsum())
+        rows_of, place = divided(labels, blocks)
         seeds = self._rng.integers(2**63, size=len(blocks))
 
         def run(number: int) -> None:
@@ -74,8 +84,8 @@ class Rounds:
             if limit <= 0:
                 return
             clusters, rows = blocks[number], rows_of[number]
-            limits = instance.limits.take(clusters)
-            block = new_block(instance.points[rows], place[labels[rows]], limits, seeds[number])
+            data, limits = self._data.select(rows), self._limits.take(clusters)
+            block = new_block(data, place[labels[rows]], limits, self._most_points, seeds[number])
             search(block, breadth, kicks is None, 0 if kicks is None else kicks[number], heat, int(limit))
             labels[rows] = clusters[block.labels]
             budget.spend(block.work, block.trials)
@@ -96,17 +106,3 @@ def _block_size(n: int, d: int, k: int) -> int:
     if n <= TUNING.most_points_undivided:
         return k
     return int(np.clip(TUNING.block_values * k / (n * d), *TUNING.block_clusters))
-
-
-def _halved(
-    centers: FloatArray, clusters: IntArray, most: int, rng: np.random.Generator
-) -> Iterator[IntArray]:
-    """Groups of neighbouring clusters, in random order and with borders that differ from call to call."""
-    clusters = rng.permutation(clusters)
-    if len(clusters) <= most:
-        yield clusters
-        return
-    clusters = clusters[positions(centers, clusters).argsort(kind="stable")]
-    cut = int(len(clusters) * rng.uniform(0.25, 0.75))
-    yield from _halved(centers, clusters[:cut], most, rng)
-    yield from _halved(centers, clusters[cut:], most, rng)

@@ -20,15 +20,15 @@ class SampleLevels:
     def __init__(
         self,
         instance: Instance,
-        rng: np.random.Generator,
+        rng: np.random.Generator | None,
         max_steps: int,
         tolerance: float | None,
         *,
         exchanges: bool,
     ) -> None:
         self.instance, self.max_steps = instance, max_steps
-        self._tolerance, self._exchanges = tolerance, exchanges
-        self._rows = nested_samples(instance.n_points, least_sample(instance), rng)
+        self._tolerance, self._exchanges = tolerance, exchanges and instance.masses is None
+        self._rows = [] if rng is None else nested_samples(instance.n_points, least_sample(instance), rng)
         self.top = len(self._rows)
         instance.clock.note("dense flow, on samples first" if self.top else "dense flow")
 

@@ -37,7 +37,7 @@ class LloydSolver:
         self.solver, self.clock = solver, clock
         self.small = solver.pass_work < SMALL
         k, d = solver.centers.shape
-        sums = np.empty((k if self.small else _BLOCKS * k, d + 1))
+        sums = np.empty((k if self.small else _BLOCKS * k, d + 2))
         self.state = LloydState(sums=sums, exchanges=exchanges and solver.net.stored)
 
     def descend(

@@ -27,7 +27,7 @@ class LloydState(State):
     steps: int
     cost: float  # of the last assignment at its centroids
     solving: int  # whether a pause fell in the middle of an assignment
-    # Blocks of k rows. Each row sums its cluster's offsets from the centre, and in the last column its cost.
+    # Blocks of k rows. Each row sums its cluster's offsets from the centre, then its cost and its mass.
     sums: FloatTable
 
 
@@ -37,14 +37,15 @@ def add_up(net: Network, state: LloydState, block: int, start: int, stop: int) -
     sums, points, centers = state.sums, net.points, net.centers
     k, d = centers.shape
     for row in range(block * k, (block + 1) * k):
-        for f in range(d + 1):
+        for f in range(d + 2):
             sums[row, f] = 0.0
     for parcel in range(start, stop):
         i, j, amount = net.point[parcel], net.cluster[parcel], float(net.amount[parcel])
-        row = block * k + j
+        row, mass = block * k + j, amount * net.rates[i] if len(net.rates) else amount
         for f in range(d):
-            sums[row, f] += amount * (points[i, f] - centers[j, f])
+            sums[row, f] += mass * (points[i, f] - centers[j, f])
         sums[row, d] += amount * net.own[parcel]
+        sums[row, d + 1] += mass
 
 
 @kernel
@@ -52,23 +53,23 @@ def recenter(net: Network, state: LloydState) -> int:
     """Move the centres to the centroids in ``sums``, and say how the descent stands."""
     sums, (k, d) = state.sums, net.centers.shape
     for row in range(k, len(sums)):
-        for f in range(d + 1):
+        for f in range(d + 2):
             sums[row % k, f] += sums[row, f]
     cost = gain = dearest = 0.0
     for j in range(k):
-        size, moved = net.quota[j], 0.0
+        mass, moved = sums[j, d + 1], 0.0
         for f in range(d):
-            shift = sums[j, f] / size
+            shift = sums[j, f] / mass
             net.centers[j, f] += shift
             moved += shift * shift
         # Its own points are now that much nearer on average, so a binding limit needs that much more price.
-        price = net.prices[j]
+        price, rise = net.prices[j], moved * (mass / net.quota[j])
         if price > 0 or net.lower[j] == net.upper[j]:
-            net.prices[j] = price + moved
+            net.prices[j] = price + rise
         elif price < 0:
-            net.prices[j] = min(price + moved, 0.0)
-        own = max(sums[j, d] - size * moved, 0.0)
-        cost, gain, dearest = cost + own, gain + size * moved, max(dearest, own)
+            net.prices[j] = min(price + rise, 0.0)
+        own = max(sums[j, d] - mass * moved, 0.0)
+        cost, gain, dearest = cost + own, gain + mass * moved, max(dearest, own)
     # The first cost is a difference of large numbers if the centres moved far, so it is not compared.
     stalled = state.steps > 1 and cost >= state.cost
     hopeless = state.steps > 0 and cost - state.horizon * (state.cost - cost) > state.incumbent

@@ -1,20 +1,21 @@
 """Annealing of the whole, and then trials on a few clusters at a time."""
 
 from dataclasses import replace
-from functools import partial
 from math import inf
 
 import numpy as np
 
 from ...assignment.packing.annealing import Cooling, anneal, sweep_work
 from ...assignment.packing.backtracking import backtrack
-from ...assignment.packing.fractional import relax
+from ...assignment.packing.fractional import Relaxed, rounded
 from ...assignment.packing.scaled import Scaled
 from ...budget import Budget
 from ...clock import Clock
 from ...model.clustering import Clustering
-from ..alternation import lloyd_steps
+from ...plan import Plan
 from ..lloyd import Lloyd
+from ..minibatch.refinement import MiniBatch
+from ..relocation.refinement import Relocation
 from .trials import trial
 from .tuning import TUNING
 
@@ -33,11 +34,12 @@ def search(
         return start
     counted = min(budget.most_work, budget.most_trials * TUNING.work_per_trial)
     allowed = budget.seconds * TUNING.work_per_second if budget.by_clock else counted
-    relaxed = _relaxed(problem, start, lloyd, clock)
+    with clock.share(0.4):
+        relaxed = _relaxed(problem, start, lloyd, clock, rng)
     best = _anneal_whole(problem, start, relaxed, _sweeps(problem, allowed), rng, budget)
     if len(problem.points) <= TUNING.most_points_to_backtrack:
         work = min(allowed / 4, TUNING.most_backtracking_work)
-        labels, complete = backtrack(problem, best, rng, Budget(clock, work))
+        labels, complete = backtrack(problem, best, Budget(clock, work))
         if labels is not None:
             best = _better(best, problem.clustering(labels, best.prices))
         if complete:
@@ -66,7 +68,7 @@ def _afresh(
     if problem.centers is None:
         count = int(rng.integers(3))
         centers[rng.integers(len(centers), size=count)] = rng.choice(problem.points, count)
-    relaxed = _relaxed(problem, replace(current, centers=centers), lloyd, budget.clock)
+    relaxed = _relaxed(problem, replace(current, centers=centers), lloyd, budget.clock, None)
     cooling = Cooling(_sweeps(problem, TUNING.short_work[1]), rng.uniform(0.5, 3), 2.0)
     found = anneal(problem, relaxed, cooling, rng, budget)
     return found if found.cost < TUNING.scrambled * current.cost else current
@@ -92,17 +94,28 @@ def _anneal_whole(
     return best
 
 
-def _relaxed(problem: Scaled, start: Clustering, lloyd: Lloyd, clock: Clock) -> Clustering:
-    """Lloyd's steps with the rounded fractional assignment, and their cost, within the limits or not."""
+def _relaxed(
+    problem: Scaled, start: Clustering, lloyd: Lloyd, clock: Clock, rng: np.random.Generator | None
+) -> Clustering:
+    """A local optimum of the fractional problem, rounded, and its cost within the limits or not.
+
+    With ``rng`` it is that of the plan's search for counts, and otherwise that of Lloyd's steps.
+    """
     if problem.centers is not None:
-        found = relax(problem, problem.centers, start.prices)
-        return replace(start, labels=found.labels, cost=found.cost, prices=found.prices)
-    most = min(lloyd.max_iter, TUNING.relaxed_steps)
-    tol = TUNING.relaxed_tol if lloyd.tol is None else lloyd.tol
-    steps = lloyd_steps(
-        partial(relax, problem), problem.objective, replace(start, cost=inf), clock, most, tol
-    )
-    return min(steps, key=lambda step: (step.cost, -step.n_iter), default=start)
+        found = rounded(problem, problem.centers, start.prices, clock)
+        return replace(found, cost=problem.objective.cost(found.labels, problem.centers))
+    relaxed = Relaxed.of(problem, clock)
+    lloyd = Lloyd(lloyd.max_iter, TUNING.relaxed_tol if lloyd.tol is None else lloyd.tol)
+    searches = {"relocation": Relocation, "minibatch": MiniBatch}
+    search = searches.get(Plan.of(relaxed).short[0]) if rng else None
+    with clock.unrecorded():
+        first = relaxed.taken_up(start)
+        found = (
+            search(lloyd=lloyd)(relaxed, first, rng)
+            if search and rng
+            else lloyd.descend(relaxed, first, None)
+        )
+    return relaxed.handed_back(found) if found.cost < inf else start
 
 
 def _sweeps(problem: Scaled, work: float) -> int:

@@ -46,7 +46,7 @@ def trial(
         labels = inside[best.labels[rows]]
         start = Clustering(labels, centers[clusters], np.inf, prices=_levelled(prices[clusters]))
     else:
-        start = rounded(region, moved[clusters])
+        start = rounded(region, moved[clusters], None, budget.clock)
     sweeps = min(between(*TUNING.trial_sweeps, rng.random()), TUNING.most_trial_work / sweep_work(region))
     heat = between(*TUNING.trial_heat, rng.random())
     found = anneal(region, start, Cooling(max(32, int(sweeps)), heat, 0.5), rng, budget)

@@ -51,18 +51,19 @@ def anneal(
     memory = _TUNING.memory * sqrt(passes * size) * k
     run = _Batches(instance, start, min(1.0, memory / n))
     state, budget, order = run.state, Budget(instance.clock, trials=passes * n), np.empty(0, np.int64)
+    cost = instance.objective.cost(start.labels, start.centers) / run.mass
     while (done := max(budget.share_used(), budget.time_used())) < 1:
         instance.clock.report(done)
         heat = (1 - done) ** _TUNING.cooling
         order = order if len(order) else rng.permutation(n)
         wanted = max(_TUNING.batch * memory / heat, _TUNING.smallest_batch)
         batch, order = np.split(order, [int(min(wanted, _TUNING.largest_batch, 1 + n / 16))])
-        state.stiffness = ((1 - done) * first + done * last) * start.cost / n / size
+        state.stiffness = ((1 - done) * first + done * last) * cost / n / size
         state.restlessness = _TUNING.restlessness * (1 - done) * min(1.0, _TUNING.small_cluster / size)
         begin(state, k, heat * len(batch) / memory, float(len(batch)))
         run.visit(batch)
         budget.spend(trials=len(batch))
-    return run.screen.columns.centers, state.charges[:k].copy()
+    return run.screen.columns.centers, state.charges[:k] * run.mass / run.load
 
 
 class _Batches:
@@ -71,7 +72,14 @@ class _Batches:
     def __init__(self, instance: Instance, start: Clustering, weight: float) -> None:
         self.points, self.screen = instance.points, Screen(start.centers)
         n, k, width = instance.n_points, instance.n_clusters, len(self.screen.columns.bases)
-        limits = instance.limits.tightened(n)
+        data = instance.rows
+        masses = np.ones(n) if data.masses is None else data.masses
+        self.mass, self.load = float(masses.mean()), data.total_load / n
+        masses, loads, limits = (
+            masses / self.mass,
+            data.units / self.load,
+            instance.limits.tightened(data.total_load),
+        )
 
         def padded(values: np.ndarray, fill: float = 0.0) -> FloatArray:
             return np.concatenate([values, np.full(width - k, fill)])
@@ -79,10 +87,13 @@ class _Batches:
         self.state = Memory(
             labels=start.labels.copy(),
             visits=np.full(n, log(weight)),
-            weights=padded(weight * np.bincount(start.labels, minlength=k)),
+            masses=masses,
+            loads=loads,
+            weights=padded(weight * np.bincount(start.labels, masses, k)),
+            held=padded(weight * np.bincount(start.labels, loads, k)),
             prices=np.zeros(width),
-            lower=padded(limits.lower),
-            upper=padded(limits.upper),
+            lower=padded(limits.lower / self.load),
+            upper=padded(limits.upper / self.load),
             shrinks=np.ones(width),
             charges=padded(np.zeros(k), inf),
             candidates=np.empty((_TUNING.largest_batch, LANES), np.int64),

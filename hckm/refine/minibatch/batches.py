@@ -1,7 +1,7 @@
 """One batch of the annealing: :func:`shortlist` its points, :func:`decide` where each goes, :func:`pull`.
 
-A centre is a weighted mean of its points. A visit gives a point the weight 1, which then fades. The same
-weights measure a cluster's load. The first and the last step may be split between threads in any way.
+A centre is a weighted mean of its points. A visit gives a point its mass as a weight, which then fades.
+Its load fades alike. Both are 1 on average. The first and the last step may be split between threads in any way.
 """
 
 from math import exp, inf
@@ -21,11 +21,14 @@ _TRUSTED = 4.0  # An estimate below so many times the bound on its error is repl
 class Memory(State):
     # Points.
     labels: Ints
+    masses: Floats
+    loads: Floats
     visits: Floats  # the value of ``fading`` at the last visit
     fading: float  # the logarithm of how much a weight has shrunk since the start
 
     # Clusters, padded like the columns of the screen.
     weights: Floats
+    held: Floats  # the faded loads
     prices: Floats
     lower: Floats
     upper: Floats
@@ -44,9 +47,9 @@ class Memory(State):
 
 
 @inner
-def _charge(state: Memory, j: int, weight: float) -> float:
+def _charge(state: Memory, j: int, faded: float) -> float:
     """The slope of the augmented Lagrangian."""
-    held, price = weight * state.load_per_weight, state.prices[j]
+    held, price = faded * state.load_per_weight, state.prices[j]
     above, below = held - state.upper[j], held - state.lower[j]
     return max(0.0, price + state.stiffness * above) + min(0.0, price + state.stiffness * below)
 
@@ -58,12 +61,13 @@ def begin(state: Memory, k: int, fade: float, pace: float) -> None:
     total, kept = 0.0, exp(-fade)
     for j in range(k):
         state.weights[j] = max(kept * state.weights[j], 0.1)
-        total += state.weights[j]
+        state.held[j] = max(kept * state.held[j], 0.1)
+        total += state.held[j]
     state.load_per_weight = len(state.labels) / total
     for j in range(k):
-        weight = state.weights[j]
-        state.prices[j] += min(1.0, pace / total) * (_charge(state, j, weight) - state.prices[j])
-        state.shrinks[j], state.charges[j] = weight / (weight + 1), _charge(state, j, weight)
+        weight, held = state.weights[j], state.held[j]
+        state.prices[j] += min(1.0, pace / total) * (_charge(state, j, held) - state.prices[j])
+        state.shrinks[j], state.charges[j] = weight / (weight + 1), _charge(state, j, held)
 
 
 @kernel
@@ -90,7 +94,8 @@ def shortlist(
             state.own[at], distances[state.labels[i]] = distances[state.labels[i]], inf
             best, blocks = splat(inf), splat_index(0)
             for j in range(0, len(distances), LANES):
-                costs = load(distances, j) * load(state.shrinks, j) + load(state.charges, j)
+                costs = state.masses[i] * load(distances, j) * load(state.shrinks, j)
+                costs += state.loads[i] * load(state.charges, j)
                 blocks = where(costs < best, splat_index(j), blocks)
                 best = minimum(costs, best)
             store(state.candidates, (at, 0), blocks)
@@ -103,27 +108,32 @@ def decide(state: Memory, batch: IntArray, changes: np.ndarray) -> None:
 
     ``changes`` is room for how far each cluster's charge has risen within the batch.
     """
-    weights = state.weights
+    weights, held = state.weights, state.held
     changes[:] = 0.0
     for at in range(len(batch)):
         i = batch[at]
         a = b = state.labels[i]
+        mass, load, faded = state.masses[i], state.loads[i], exp(state.visits[i] - state.fading)
         # The centre is judged as it would be without this point, unless the point is most of it.
-        old = exp(state.visits[i] - state.fading)
-        old = old if 1.5 * old < weights[a] else 0.0
-        rest = weights[a] - old
-        own = state.own[at] * weights[a] ** 2 / (rest * (rest + 1))
-        least = own * (1 + state.restlessness) + _charge(state, a, rest)
+        old = faded * mass if 1.5 * faded * mass < weights[a] else 0.0
+        rest, held[a] = weights[a] - old, held[a] - (faded * load if 1.5 * faded * load < held[a] else 0.0)
+        own = mass * state.own[at] * weights[a] ** 2 / (rest * (rest + mass))
+        least = own * (1 + state.restlessness) + load * _charge(state, a, held[a])
         for lane in range(LANES):
             j = state.candidates[at, lane] + lane
-            if state.costs[at, lane] + changes[j] < least:
-                b, least = j, state.costs[at, lane] + changes[j]
+            cost = state.costs[at, lane] + load * changes[j]
+            if cost < inf and mass != 1:  # The list took the shift of the centre for a mass of 1.
+                paid = state.costs[at, lane] - load * state.charges[j]
+                cost -= paid * (mass - 1) / (weights[j] + max(mass, 1.0))
+            if cost < least:
+                b, least = j, cost
         weights[a] = rest
-        weights[b] += 1
+        weights[b] += mass
+        held[b] += load
         state.pulls[at, 0] = 0.0 if a == b else -old / rest
-        state.pulls[at, 1] = (1 - old if a == b else 1.0) / weights[b]
-        changes[a] = _charge(state, a, weights[a]) - state.charges[a]
-        changes[b] = _charge(state, b, weights[b]) - state.charges[b]
+        state.pulls[at, 1] = (mass - old if a == b else mass) / weights[b]
+        changes[a] = _charge(state, a, held[a]) - state.charges[a]
+        changes[b] = _charge(state, b, held[b]) - state.charges[b]
         state.left[at], state.labels[i], state.visits[i] = a, b, state.fading
 
 

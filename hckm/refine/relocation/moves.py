@@ -23,7 +23,11 @@ class Moves:
         self._limits, self._masses = Limits(net.lower, net.upper) if unequal else None, net.loads
         n, parcels = len(net.points), slice(net.n_parcels)
         self._point, self._cluster = net.point[parcels].copy(), net.cluster[parcels].copy()
-        self._amount, self._own = net.amount[parcels].astype(np.float64), net.own[:n].copy()
+        self._amount, self._own = (
+            net.amount[parcels].astype(np.float64),
+            net.own[:n] / (net.rates if len(net.rates) else 1),
+        )
+        self._weights = net.loads * net.rates if len(net.rates) else None
         self._by_mass, self._by_cost = self._amount.cumsum(), (self._amount * net.own[parcels]).cumsum()
         # What a centre's points would pay more if it closed, at the present prices.
         margins = (net.margins.T.copy().min(axis=0).astype(np.int64) << CODE_SHIFT).view(np.float64)
@@ -85,7 +89,9 @@ class Moves:
         free_steps = int(TUNING.most_free_steps * rng.random() ** 2)
         for _ in range(free_steps):
             used = np.bincount(labels, minlength=k) > 0
-            centers[used] = Objective(self._points).best_centers((used.cumsum() - 1)[labels], used.sum())
+            centers[used] = Objective(self._points, self._weights).best_centers(
+                (used.cumsum() - 1)[labels], used.sum()
+            )
             labels = nearest(self._points, centers)[0]
         deal = limits.fitted if rng.random() < TUNING.fit else limits.matched
         order = deal(np.bincount(labels, self._masses, k))

@@ -1,15 +1,21 @@
 """The search by moves of centres, as a refinement."""
 
-from dataclasses import dataclass
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
 
+from ...assignment.exact import partition
+from ...assignment.samples import nested_samples, sample
 from ...budget import Budget
 from ...model.clustering import Clustering
 from ...model.instance import Instance
+from ...plan import least_sample
 from ..descent.levels import MOST_SMALL_POINTS, SampleLevels, resume
+from ..lloyd import Lloyd
 from ..searcher import Searcher
+from .blocks import search_blocks
 from .trials import search
 from .tuning import TUNING
 
@@ -31,6 +37,8 @@ class Relocation(Searcher):
 
     def _search(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
         n, k, clock, tol = instance.n_points, instance.n_clusters, instance.clock, self.lloyd.tol
+        if k > TUNING.whole:
+            return self._in_blocks(instance, start, rng)
         work, trials = TUNING.short_work, min(2 * k, k * k // 2)
         roughness, horizon, failures = TUNING.roughness, TUNING.horizon, inf
         if self.long:
@@ -49,3 +57,29 @@ class Relocation(Searcher):
             further = search(levels, levels.top, best, rng, Budget(clock))
             best = further if further.cost < best.cost else best
         return levels.best_of(start, best)
+
+    def _in_blocks(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
+        clock, steps, n, k = instance.clock, self.lloyd.max_iter, instance.n_points, instance.n_clusters
+        rough = Lloyd(steps, max(TUNING.between, self.lloyd.tol or 0))
+        part, first = instance, start
+        if samples := nested_samples(n, least_sample(instance), rng):
+            data, limits = sample(instance.rows, instance.limits, samples[0], allow_empty=False)
+            part = instance.part(np.sort(samples[0]), limits, clock)
+            found = partition(part, start.centers, start.prices)
+            first = part.clustering(found.labels, start.n_iter, found.prices)
+        trials = (10 if instance.limits.unequal else TUNING.block_trials) * k
+        with clock.share(0.5 if samples else 0.9), clock.unrecorded() if samples else nullcontext():
+            best = rough.descend(part, first, None)
+            budget = self._budget(
+                instance,
+                max(TUNING.short_work, TUNING.work_per_point * part.n_points),
+                TUNING.long_work,
+                trials,
+            )
+            best = search_blocks(
+                part, best, rng, budget, lambda found: rough.descend(part, found, None), steps
+            )
+        if samples:
+            best = replace(start, centers=best.centers, prices=best.prices, cost=inf, n_iter=best.n_iter)
+        best = self.lloyd.descend(instance, best, None)
+        return best if best.cost < start.cost else start

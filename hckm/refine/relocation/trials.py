@@ -29,6 +29,8 @@ def search(
     roughness: float = 0.0,
     horizon: float = TUNING.horizon,
     most_failures: float = inf,
+    *,
+    overlap: bool = True,
 ) -> Descent:
     """The best descent on one level. The search also ends after ``most_failures`` in a row."""
     lloyd = levels.solver_at(level)
@@ -39,7 +41,7 @@ def search(
     note(best)
     work = lloyd.solver.net.work  # A trial takes about as long as that descent.
     if work < budget.most_work / 2 and best.cost > 0 and len(best.centers) > 1 and budget.lasts():
-        overlap = lloyd.small and work > TUNING.worth_overlapping
+        overlap = overlap and lloyd.small and work > TUNING.worth_overlapping
         solvers = [lloyd, *(levels.solver_at(level) for _ in range(TUNING.overlap - 1 if overlap else 0))]
         present = Moves(best, lloyd.solver.net, unequal=levels.instance.limits.unequal)
         attempt = partial(_attempt, levels, rough, horizon)

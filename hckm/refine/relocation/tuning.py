@@ -16,6 +16,17 @@ class Tuning:
     small_roughness: float = 5e-4
     small_horizon: float = 3
     most_points_to_fixed_point: int = 12_000  # in a long search
+    whole: int = 48
+    block: int = 40
+    paired: float = 0.5
+    rounds: int = 3
+    round_per_point: float = 3e4
+    round_per_cluster: float = 2
+    block_roughness: float = 5e-4
+    block_horizon: float = 3
+    between: float = 2e-3
+    work_per_point: float = 2e4
+    block_trials: float = 3
     patience: int = 40  # failures in a row for each cluster, after which the search starts afresh
     overlap: int = 3  # trials at a time, where each is worth a thread
     worth_overlapping: float = 6e5

@@ -1,0 +1,103 @@
+"""With many clusters a trial changes only a few of them, so blocks of clusters are searched each alone."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from ..._compiled.threads import run_each
+from ...budget import Budget
+from ...clock import Clock
+from ...geometry.distances import paired
+from ...geometry.groups import divided, neighbourhoods
+from ...model.clustering import Clustering
+from ...model.instance import Instance
+from ...typing import IntArray
+from ..descent.levels import SampleLevels, resume
+from .trials import search
+from .tuning import TUNING
+
+
+def search_blocks(
+    instance: Instance,
+    start: Clustering,
+    rng: np.random.Generator,
+    budget: Budget,
+    descend: Callable[[Clustering], Clustering],
+    max_steps: int,
+) -> Clustering:
+    """Rounds of trials in blocks side by side. A descent of the whole between them carries load across."""
+    present, k, first = start, instance.n_clusters, True
+    while budget.lasts() and present.cost > 0:
+        present, first = present if first else descend(present), False
+        work = min(budget.most_work / TUNING.rounds, TUNING.round_per_point * instance.n_points)
+        trials = min(budget.most_trials / TUNING.rounds, TUNING.round_per_cluster * k)
+        present = _round(instance, present, rng, budget, max(work, 1), trials, max_steps)
+        instance.clock.found(present.cost)
+        budget.report()
+    return present
+
+
+def _round(
+    instance: Instance,
+    present: Clustering,
+    rng: np.random.Generator,
+    budget: Budget,
+    work: float,
+    trials: float,
+    max_steps: int,
+) -> Clustering:
+    labels, centers, k = present.labels.copy(), present.centers, instance.n_clusters
+    prices = np.zeros(k) if present.prices is None else present.prices.copy()
+    data = instance.rows
+    own = paired(data.points, np.arange(len(labels)), centers, labels)
+    costs = np.bincount(labels, own if data.masses is None else own * data.masses, k)
+    # What one more centre would gain around each cluster, by its cost and by the price of its room.
+    worth = costs * 2 / max(instance.n_features, 2) + prices * np.bincount(labels, data.loads, k)
+    blocks = _blocks(centers, worth, rng)
+    (rows_of, _), seeds = divided(labels, blocks), rng.integers(2**63, size=len(blocks))
+    shares = np.array([np.sqrt(costs[clusters]).sum() for clusters in blocks]) + 1e-300
+    shares /= shares.sum()
+
+    def run(number: int) -> None:
+        clusters, rows, left = blocks[number], rows_of[number], instance.clock.remaining()
+        if left <= 0:
+            return
+        clock = Clock(None if left == inf else left)
+        part = instance.part(rows, instance.limits.take(clusters), clock)
+        own = Budget(clock, work * shares[number], trials * shares[number])
+        levels = SampleLevels(part, None, max_steps, TUNING.block_roughness, exchanges=True)
+        start = replace(resume(present), centers=centers[clusters], prices=_levelled(prices[clusters]))
+        found = search(
+            levels,
+            0,
+            start,
+            np.random.default_rng(seeds[number]),
+            own,
+            horizon=TUNING.block_horizon,
+            overlap=False,
+        )
+        budget.spend(max(own.work, own.most_work), max(own.trials, 1))
+        if found.labels is not None and (found.cost < costs[clusters].sum() or data.loads is not None):
+            labels[rows] = clusters[found.labels]
+            prices[clusters] = (
+                found.prices + (prices[clusters].mean() - found.prices.mean()) * start.prices.all()
+            )
+
+    run_each(run, (-shares).argsort(kind="stable").tolist(), 1e7 * len(blocks))
+    return instance.clustering(labels, present.n_iter, prices)
+
+
+def _levelled(prices: np.ndarray) -> np.ndarray:
+    """Within a block only the differences of prices matter."""
+    return prices - np.clip(0, prices.min(), prices.max())
+
+
+def _blocks(centers: np.ndarray, worth: np.ndarray, rng: np.random.Generator) -> list[IntArray]:
+    """Neighbourhoods, or pairs of smaller ones: one that wants a centre, and one that can spare it."""
+    if rng.random() >= TUNING.paired:
+        return neighbourhoods(centers, TUNING.block, rng)
+    halves = neighbourhoods(centers, TUNING.block // 2, rng)
+    halves.sort(key=lambda clusters: worth[clusters].max() + worth[clusters].min())
+    return [np.union1d(halves[at], halves[-1 - at]) for at in range((len(halves) + 1) // 2)]
