@@ -13,6 +13,9 @@ from .clock import Clock
 PAUSE = 10_000_000
 """The work between two returns from compiled code to Python, which hears Ctrl-C and looks at the clock."""
 
+MOMENT = 1e8
+"""The work that a flow gets in any case, so that a small instance is solved exactly under any limit."""
+
 Steps = Iterator[float]
 """A bound's work, in short steps. After each it yields the best value that it has proved."""
 
@@ -55,22 +58,19 @@ class Budget:
         self.clock.report(max(self.share_used(), self.clock.share_used()))
 
 
-class Grace(Clock):
-    """For work that a solve needs in any case. It outlasts ``clock`` until it has had a moment.
+class Ration(Clock):
+    """The clock of a flow. It runs out after the ``most`` work, or with ``clock`` once the ``least`` is done."""
 
-    That moment is also counted in looks at the clock, so a small instance finishes on any machine.
-    """
+    def __init__(self, clock: Clock, least: float = 0.0, most: float = inf) -> None:
+        super().__init__()
+        self._clock, self._least, self._most, self._work = clock, least, most, 0.0
 
-    def __init__(self, clock: Clock, seconds: float = 0.15, looks: int = 12) -> None:
-        super().__init__(seconds)
-        self._clock, self._looks, self._compiled = clock, looks, compile_seconds()
-
-    def remaining(self) -> float:
-        return max(super().remaining() + compile_seconds() - self._compiled, self._clock.remaining())
+    def check(self, work: float = 0.0) -> None:
+        self._work += work
+        super().check()
 
     def expired(self) -> bool:
-        self._looks -= 1
-        return self._looks < 0 and self.remaining() <= 0
+        return self._work > self._most or (self._work >= self._least and self._clock.expired())
 
 
 class Exhausted(Exception):

@@ -41,7 +41,8 @@ class Clock:
     def expired(self) -> bool:
         return self.remaining() <= 0
 
-    def check(self) -> None:
+    def check(self, work: float = 0.0) -> None:
+        """Raise ``OutOfTime`` if it is up. ``work`` is what was done since the last call, or is about to be."""
         if self.expired():
             raise OutOfTime
 

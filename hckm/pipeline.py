@@ -1,6 +1,7 @@
 """Algorithm 1."""
 
 from dataclasses import replace
+from math import inf
 
 from numpy.random import Generator
 from numpy.typing import ArrayLike
@@ -16,6 +17,8 @@ from .model.solution import Solution
 from .refine.protocol import Refinement, improve
 from .starts import assigned_from
 from .views import view_of
+
+_STAND_IN_WORK = 1e5  # for each site. Nothing rests on the cost of a stand-in.
 
 
 def run(
@@ -34,7 +37,7 @@ def run(
     with clock.stage("h", name_of(h)), clock.share(0.6):  # Steps 4 to 10
         problem, unit = view.h_problem(S)
         C = place_centers(h, problem, rng)
-        cost_h = S.cost + unit * problem.cost_in_time(C.indices)
+        cost_h = S.cost + unit * problem.cost_in_time(C.indices, inf if instance.plain else _STAND_IN_WORK)
     with clock.stage("partition"):  # Step 11
         assigned = first_assignment(instance, S.sites[C.indices], rng)
     solution = _finished(instance, assigned, refine, rng, {"km": S.cost, "h": cost_h})

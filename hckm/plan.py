@@ -94,9 +94,12 @@ def local_search_tries_all(instance: Instance) -> bool:
     return instance.n_points**2 * (instance.n_features + 4) <= 5e8
 
 
-def greedy_tries_free_centers(limits: Limits, total: int) -> bool:
+ROOMY = 1.5
+
+
+def greedy_tries_free_centers(limits: Limits, total: int, many: bool) -> bool:
     """Free centres show who needs which limit. And parts get centres by an estimate, which room can spoil."""
-    roomy = has_many_clusters(len(limits), total) and limits.upper.min() * len(limits) > 1.5 * total
+    roomy = many and limits.upper.min() * len(limits) > ROOMY * total
     return limits.unequal or bool(roomy)
 
 

@@ -1,10 +1,11 @@
 """Π(C): the cheapest assignment of points to given centres within the size limits."""
 
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
-from ..budget import Grace
+from ..budget import MOMENT, Ration
 from ..clock import Clock, OutOfTime
 from ..geometry.distances import frozen
 from ..geometry.duplicates import distinct
@@ -49,10 +50,14 @@ def flow_of(instance: Instance, clock: Clock) -> Assigner:
     return assign
 
 
-def partition(instance: Instance, centers: FloatArray, prices: FloatArray | None = None) -> Assignment:
-    """The optimal flow. If the time runs out first, a rough one with an ``excess``."""
+def partition(
+    instance: Instance, centers: FloatArray, prices: FloatArray | None = None, work: float = inf
+) -> Assignment:
+    """The optimal flow. If the time or the ``work`` runs out first, a rough one with an ``excess``."""
     try:
-        found = flow_of(instance, Grace(instance.clock))(centers, prices)
+        found = flow_of(
+            instance, Ration(instance.clock, 2 * MOMENT + 1500 * instance.n_points, 2 * MOMENT + work)
+        )(centers, prices)
         assert found is not None
         return found
     except OutOfTime:

@@ -88,7 +88,7 @@ class _Choices:
         for _ in range(_MOST_BALANCINGS):
             if least <= 0.002 * len(loads) + 2 * len(limits):
                 break
-            clock.check()
+            clock.check(60 * lists.centers.size)
             wanted = balanced_prices(lists, loads, limits, prices, reach)[0]
             if wanted is prices:
                 break

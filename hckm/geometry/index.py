@@ -15,8 +15,6 @@ MOST_FOR_A_TREE = 8
 MOST_WITHOUT_AN_INDEX = 1024
 """Centres. Up to so many, measuring them all is about as quick."""
 
-_LONG_PIECE = 5e7  # multiply-adds
-
 
 class CenterIndex:
     """Answers exactly, by a tree in few dimensions and by a screen in many.
@@ -51,10 +49,12 @@ class CenterIndex:
         lists = Shortlists.empty(len(which), length, ceilings)
 
         def fill(start: int, stop: int) -> None:
-            if self._clock is not None and (stop - start) * finder.work_per_row > _LONG_PIECE:
+            if self._clock is not None:
                 self._clock.check()
             finder.fill(points, lists.piece(which, start, stop, self._rates))
 
+        if self._clock is not None:
+            self._clock.check(len(which) * finder.work_per_row / 8)
         in_pieces(fill, len(which), finder.work_per_row)
         return lists
 

@@ -134,11 +134,16 @@ def gap(nodes: Branches, node: int, points: FloatArray, i: int) -> float:
 
 
 @inner
-def find(nodes: Branches, points: FloatArray, piece: Piece, row: int) -> None:
-    """Fill one shortlist. Bit l of ``pending`` is set while the sibling l levels up awaits its search."""
+def find(nodes: Branches, points: FloatArray, piece: Piece, row: int) -> int:
+    """Fill one shortlist, and return the number of nodes visited.
+
+    Bit l of ``pending`` is set while the sibling l levels up awaits its search.
+    """
+    visited = 0
     i, last, node, pending = piece.rows[row], piece.priced.shape[1] - 1, 1, 0
     least, bound, rate = nodes.least_price, -inf, rate_of(piece, row)
     while True:
+        visited += 1
         if bound < piece.priced[row, last]:
             if 2 * node < len(least):
                 left = rate * gap(nodes, 2 * node, points, i) + least[2 * node]
@@ -151,7 +156,7 @@ def find(nodes: Branches, points: FloatArray, piece: Piece, row: int) -> None:
                 if squared + nodes.prices[at] < piece.priced[row, last]:
                     offer(piece, row, nodes.order[at], squared, squared + nodes.prices[at])
         if pending == 0:
-            return
+            return visited
         up = lowest_bit(pending)
         node, pending = (node >> up) ^ 1, (pending >> up) ^ 1
         bound = rate * gap(nodes, node, points, i) + least[node]

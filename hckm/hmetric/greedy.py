@@ -17,6 +17,8 @@ from .parts import by_parts
 from .problem import HProblem
 from .protocol import Placement
 
+WARD = 0
+
 
 @dataclass(frozen=True)
 class Greedy:
@@ -42,18 +44,20 @@ def greedy_placement(problem: HProblem) -> IntArray:
         placement = by_parts(problem, limits, lambda part: _one_by_one(part, part.limits))
     else:
         placement = _one_by_one(problem, limits)
-    if not greedy_tries_free_centers(limits, total) or (problem.many and problem.clock.expired()):
+    if not greedy_tries_free_centers(limits, total, problem.many) or (
+        problem.many and problem.clock.expired()
+    ):
         return placement
     problem.clock.note("also centres without limits")
-    if problem.many:
+    if problem.many or WARD:
         free = merged_placement(problem.sites, problem.masses, k)
     else:
         free = _one_by_one(problem, Limits(np.zeros(k, np.int64), np.full(k, total)))
     if not limits.unequal:
-        return min(placement, free, key=problem.cost_in_time)
+        return problem.cheapest(placement, free)
     attracted = np.bincount(nearest_of_many(problem.sites, problem.sites[free])[0], problem.loads, k)
     dealt = (free[deal(attracted)] for deal in (limits.matched, limits.fitted))
-    return min(placement, *dealt, key=problem.cost_in_time)
+    return problem.cheapest(placement, *dealt)
 
 
 def _one_by_one(problem: HProblem, limits: Limits) -> IntArray:

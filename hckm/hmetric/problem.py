@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..assignment.dense.solver import Solver
 from ..assignment.exact import FLOWS
 from ..assignment.halving import rough_flow
-from ..budget import Grace
+from ..budget import MOMENT, Ration
 from ..checks import point_array, require_memory
 from ..clock import Clock, OutOfTime
 from ..geometry.duplicates import Merged
@@ -18,8 +18,11 @@ from ..km.protocol import RepresentingSet
 from ..model.instance import Instance
 from ..model.limits import Limits
 from ..model.objective import Objective
-from ..plan import flow_for, has_many_clusters
+from ..plan import flow_for
 from ..typing import FloatArray, IntArray
+
+HK = 256
+_WORK_PER_SITE = 3e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +97,7 @@ class HProblem:
     @property
     def many(self) -> bool:
         """Whether there are too many centres for tables over all their pairs."""
-        return has_many_clusters(self.n_clusters, int(self.loads.sum()))
+        return self.n_clusters > HK
 
     @cached_property
     def distances(self) -> FloatArray:
@@ -113,13 +116,26 @@ class HProblem:
         """T for the centres at ``sites[placement]``, exactly."""
         return self._flow(site_indices(self, placement), Clock())
 
-    def cost_in_time(self, placement: IntArray) -> float:
-        """T, or if the time runs out first, the cost of a rough flow, which is above it."""
+    def cost_in_time(self, placement: IntArray, work: float = math.inf) -> float:
+        """T, or if the time or the work for each site runs out, the cost of a rough flow, which is above it."""
         try:
-            return self._flow(placement, Grace(self.clock))
+            return self._flow(placement, Ration(self.clock, MOMENT, MOMENT + work * len(self.sites)))
         except OutOfTime:
-            self.clock.note("its cost is an upper bound, since the time was up")
+            self.clock.note("its cost is an upper bound, since its flow was cut short")
             return rough_flow(Merged(self.sites, self.loads), self.limits, self.sites[placement]).cost
+
+    def cheapest(self, *placements: IntArray) -> IntArray:
+        """That of least T. A flow that takes long must carry load far, so it is given up as a loser."""
+
+        def cost(placement: IntArray) -> float:
+            try:
+                return self._flow(
+                    placement, Ration(self.clock, MOMENT, MOMENT + _WORK_PER_SITE * len(self.sites))
+                )
+            except OutOfTime:
+                return math.inf
+
+        return min(placements, key=cost)
 
     def _flow(self, placement: IntArray, clock: Clock) -> float:
         if (key := placement.tobytes()) not in self._known:

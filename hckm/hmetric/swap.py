@@ -8,6 +8,7 @@ import numpy as np
 
 from .._compiled.jit import kernel
 from ..checks import whole_number
+from ..clock import Clock
 from ..support import Support
 from ..typing import FloatArray, IntArray
 from .greedy import greedy_placement
@@ -49,7 +50,7 @@ class Swap:
         # Two more assignments could overrun the time, and no part ends worse than its greedy placement.
         if problem.clock.expired():
             return Placement(start if problem.limits.unequal else found)
-        return Placement(min(start, found, key=problem.cost_in_time))
+        return Placement(problem.cheapest(start, found))
 
     def _improved(self, problem: HProblem, start: IntArray) -> IntArray:
         if problem.clock.expired():
@@ -104,7 +105,7 @@ class _Search:
         """Solve a placement from these prices, and keep it if it lowers T."""
         solver = self.solver
         solver.centers[:], solver.prices[:] = self.problem.sites[placement], prices
-        solver.solve()
+        solver.solve(Clock())
         if better := solver.cost() < self.cost * (1 - _LEAST_GAIN):
             self.placement, self.cost, self.prices = placement, solver.cost(), solver.prices.copy()
         return better

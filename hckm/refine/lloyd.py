@@ -1,6 +1,7 @@
 """Capacitated Lloyd."""
 
 from dataclasses import dataclass, replace
+from math import inf
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ..assignment.exact import flow_of
 from ..assignment.first import first_assignment
 from ..assignment.packing.feasibility import packer
 from ..assignment.packing.scaled import Scaled
+from ..budget import MOMENT, Ration
 from ..checks import point_array, real_number, whole_number
 from ..model.clustering import Clustering
 from ..model.instance import Instance
@@ -18,6 +20,8 @@ from .alternation import lloyd_steps
 from .descent.levels import SampleLevels, resume
 
 _GAIN = 1e-4
+STEP_WORK = 1e5
+"""For each point. A search ends a descent that would take more."""
 
 
 @dataclass(frozen=True)
@@ -41,9 +45,11 @@ class Lloyd:
             object.__setattr__(self, "tol", real_number(self.tol, "tol", 0))
 
     def __call__(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
-        return self.descend(instance, start, rng)
+        return self.descend(instance, start, rng, inf)
 
-    def descend(self, instance: Instance, start: Clustering, rng: np.random.Generator | None) -> Clustering:
+    def descend(
+        self, instance: Instance, start: Clustering, rng: np.random.Generator | None, work: float = STEP_WORK
+    ) -> Clustering:
         """Without ``rng``, no samples are drawn."""
         if instance.clock.expired():
             return start
@@ -53,13 +59,19 @@ class Lloyd:
             return levels.best_of(start, levels.descend_from(resume(start), 0))
         if engine == "packing":
             return _packed_steps(instance, start, self, rng or np.random.default_rng(0))
-        return min(exact_steps(instance, start, self.max_iter, self.tol), start, key=lambda found: found.cost)
+        return min(
+            exact_steps(instance, start, self.max_iter, self.tol, work), start, key=lambda found: found.cost
+        )
 
 
-def exact_steps(instance: Instance, start: Clustering, max_iter: int, tol: float | None) -> Clustering:
+def exact_steps(
+    instance: Instance, start: Clustering, max_iter: int, tol: float | None, work: float = inf
+) -> Clustering:
     """The last of Lloyd's steps on a counted instance, by the plan's flow, or ``start`` if there was none."""
     clock, engine, last = instance.clock, Plan.of(instance).assignment, start
-    assign, tol = flow_of(instance, clock), _GAIN if tol is None else tol
+    tol = _GAIN if tol is None else tol
+
+    assign = flow_of(instance, Ration(clock, most=MOMENT + work * instance.n_points))
     # On wide data a further assignment is dear, so the gain of moving the centres decides.
     steps = lloyd_steps(assign, instance.objective, start, clock, max_iter, tol, by_centers=engine == "wide")
     for last in steps:

@@ -5,6 +5,7 @@ valid start, so this affects only the time.
 """
 
 from ..._compiled.jit import inner
+from ...budget import PAUSE
 from .network import Network
 from .paths import repair
 
@@ -32,7 +33,9 @@ def bundle(net: Network) -> bool:
             for i in net.members[first + 1 : min(first + size, stop)]:
                 net.amount[carrier] += net.amount[i]
                 net.amount[i] = 0
-    if not repair(net, 2**62):  # The parcels have run out of room, and the prices so far must do.
+    if not repair(
+        net, net.work + PAUSE
+    ):  # The work or the parcels' room has run out, and the prices so far must do.
         for j in range(k):
             net.prices[j] -= net.prices[k]
     return True

@@ -11,12 +11,15 @@ from ..._compiled.jit import inner, kernel
 from ..._compiled.lanes import LANES, least, load, minimum, splat
 from .network import Network, measure_rows
 
-MOST_ROUNDS = 6
+MOST_ROUNDS = 40
 
 
 @inner
-def _overfull(net: Network, j: int) -> bool:
-    return 2 * (net.member_start[j + 1] - net.member_start[j]) > 3 * net.upper[j] + 32
+def _surplus(net: Network, j: int) -> int:
+    """About how many points a cluster has too many, or 0 if paths will move them soon enough."""
+    count, load = net.member_start[j + 1] - net.member_start[j], net.quota[j] + net.excess[j]
+    room = count * net.upper[j] // max(load, 1)
+    return int(count - room) if 2 * count > 3 * room + 32 else 0
 
 
 @inner
@@ -52,10 +55,10 @@ def shed(net: Network) -> bool:
     """Call after ``begin``. Says whether prices have changed, so that the points must be placed again."""
     surplus = 0
     for j in range(len(net.upper)):
-        surplus += net.member_start[j + 1] - net.member_start[j] - net.upper[j] if _overfull(net, j) else 0
-    if 8 * surplus < len(net.points):
+        surplus += _surplus(net, j)
+    if max(8, len(net.upper) // 4) * surplus < len(net.points):
         return False
     for j in range(len(net.upper)):
-        if _overfull(net, j):
+        if _surplus(net, j):
             net.prices[j] += _rise(net, j)
     return True

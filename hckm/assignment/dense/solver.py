@@ -6,7 +6,7 @@ from ..._compiled.jit import kernel
 from ..._compiled.threads import run_each, spans, threads_for
 from ...budget import PAUSE
 from ...checks import require_memory
-from ...clock import Clock, OutOfTime
+from ...clock import Clock
 from ...geometry.distances import row_work
 from ...geometry.duplicates import Merged
 from ...model.limits import Limits
@@ -42,23 +42,20 @@ class Solver:
         pieces = spans(n, threads * rounds)
         self._rounds = [list(enumerate(pieces[first::rounds])) for first in range(rounds)]
 
-    def solve(self, clock: Clock | None = None) -> bool:
-        """Find the optimal assignment, or return False if the clock runs out first."""
+    def solve(self, clock: Clock) -> None:
+        """Find the optimal assignment. Raises ``OutOfTime`` if the clock runs out first."""
         net = self.net
         for attempt in range(MOST_ROUNDS + 1):
             clear(net)
             for pieces in self._rounds:
-                if clock is not None and clock.expired():
-                    return False
+                clock.check(self.pass_work / len(self._rounds) / 16)
                 run_each(lambda piece: place(net, piece[0], *piece[1], False), pieces, self.pass_work)
             begin(net)
             if attempt == MOST_ROUNDS or not shed(net):
                 break
         while not repair(net, net.work + PAUSE):
-            if clock is not None and clock.expired():
-                return False
+            clock.check(PAUSE)
             make_room(net)
-        return True
 
     def cost(self) -> float:
         return total_cost(self.net)
@@ -82,8 +79,7 @@ def solve_dense(
     def solved(data: Merged, limits: Limits, prices: FloatArray) -> Solver:
         solver = Solver(data, limits)
         solver.centers[:], solver.prices[:] = centers, prices
-        if not solver.solve(clock):
-            raise OutOfTime
+        solver.solve(clock)
         return solver
 
     def price(rows: IntArray, prices: FloatArray) -> FloatArray:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._compiled.threads import spans
-from ...budget import Grace
+from ...budget import Ration
 from ...clock import Clock, OutOfTime
 from ...geometry.distances import frozen, paired
 from ...geometry.duplicates import Merged
@@ -27,6 +27,7 @@ from .scaled import Scaled
 
 UNITS_PER_POINT, MOST_UNITS = 256, 2**30  # The flows count in 32 bits.
 _BLOCK = 2**20  # costs at a time
+_WORK_PER_POINT = 1e5  # of a flow. Beyond it a rough one will do, since the annealing mends it.
 _NEAREST = 4  # points that an empty cluster looks at
 
 
@@ -85,11 +86,10 @@ class Relaxed(Instance):
             self, points=data.points, sample_weight=data.masses, units=data.units, clock=clock, **sizes
         )
 
-    def taken_up(self, found: Clustering) -> Clustering:
-        """A start for the engines, which any of their results beats."""
-        return replace(
-            found, cost=math.inf, prices=None if found.prices is None else found.prices / self.fineness
-        )
+    def assigned(self, centers: FloatArray, n_iter: int) -> Clustering:
+        """A start for the engines. The annealing's prices would mislead a flow in dense spots."""
+        flow = partition(self, centers, None, _WORK_PER_POINT * self.n_points)
+        return self.clustering(flow.labels, n_iter, flow.prices)
 
     def handed_back(self, found: Clustering) -> Clustering:
         return replace(found, prices=None if found.prices is None else found.prices * self.fineness)
@@ -116,14 +116,19 @@ class Relaxed(Instance):
 def rounded(problem: Scaled, centers: FloatArray, prices: FloatArray | None, clock: Clock) -> Clustering:
     """The fractional optimum's labels and prices. Where every load is 1 no point is split."""
     relaxed = Relaxed.of(problem, clock)
-    flow = partition(relaxed, centers, None if prices is None else prices / relaxed.fineness)
+    flow = partition(
+        relaxed,
+        centers,
+        None if prices is None else prices / relaxed.fineness,
+        _WORK_PER_POINT * relaxed.n_points,
+    )
     return problem.clustering(flow.labels, flow.prices * relaxed.fineness)
 
 
 def finer_prices(problem: Scaled, centers: FloatArray, prices: FloatArray) -> FloatArray:
     """Those of the finest units. Paths can then be tiny, so their work is limited, and the given may stay."""
     relaxed = Relaxed.of(problem, Clock(), MOST_UNITS)
-    counted = Grace(Clock(1e-9), 1e-9, looks=20 + relaxed.n_points // 100)
+    counted = Ration(Clock(), most=1e9 + 1e5 * relaxed.n_points)
     with suppress(OutOfTime):
         flow = flow_of(relaxed, counted)(centers, prices / relaxed.fineness)
         return prices if flow is None else flow.prices * relaxed.fineness

@@ -12,29 +12,32 @@ from math import inf
 import numpy as np
 
 from ..._compiled.jit import inner, kernel
-from ..._compiled.state import Floats, Ints, Points, State
-from ..._compiled.threads import spans
+from ..._compiled.lanes import LANES, add_square, load, splat, store
+from ..._compiled.state import Floats, FloatTable, Ints, Points, State
 from ...budget import PAUSE
 from ...clock import Clock
-from ...geometry.distances import frozen
+from ...geometry.distances import frozen, panel_of
 from ...geometry.duplicates import Merged
-from ...geometry.shortlists import NO_CENTER, Piece, Shortlists
+from ...geometry.index import MOST_FOR_A_TREE, CenterIndex
+from ...geometry.shortlists import NO_CENTER, Piece, offer, rate_of
 from ...geometry.tree import Branches, Tree, find, reprice
 from ...model.limits import Limits
 from ...typing import FloatArray
 from ..samples import sample_limits
 
 _EMPTY, _FILLER = -1, -2
-_LISTED, _SHRINK = 8, 6.0
+_LISTED, _SHRINK = 12, 6.0
 _FIRST_STEP, _LAST_STEP = 0.005, 0.02  # of the squared diameter, and of a point's share of a short spacing
-_MOST_BIDDERS_PER_POINT = 4
+_BIDDERS_PER_CLUSTER = 6  # at least, where loads are scaled down
 # The last few bidders would take most of the time, while paths seat them quickly.
-_LEFT_STANDING, _MOST_BIDS_PER_SEAT, _BIDS_PER_CALL = 8, 100, 100_000
+_LEFT_STANDING, _MOST_WORK_PER_SEAT = 8, 30_000
 
 
 class _Auction(State):
     points: Points
     prices: Floats  # of each cluster's cheapest seat
+    panel: FloatTable  # the centres, in dimensions where a tree rules out too little
+    lanes: Floats
     first: Ints  # seat of each rack, which is a heap with the lowest bid on top
     bids: Floats
     holders: Ints
@@ -44,6 +47,7 @@ class _Auction(State):
     turn: int
     n_bidders: int
     step: float
+    work: int
 
 
 def auction_prices(
@@ -51,15 +55,11 @@ def auction_prices(
 ) -> FloatArray:
     """Nearly optimal prices, or the given ones where an auction does not suit."""
     points, loads, n, k = frozen(data.points), data.units, len(data.points), len(limits)
-    if (total := data.total_load) > (most := _MOST_BIDDERS_PER_POINT * n):
+    if (total := data.total_load) > (most := max(n, _BIDDERS_PER_CLUSTER * k)):
         loads = np.diff(loads.cumsum() * most // total, prepend=0)
         limits, total = sample_limits(limits, most, total, allow_empty=True), most
-    tree, lists = Tree(centers), Shortlists.empty(n, min(_LISTED, k), None)
+    tree, lists = Tree(centers), CenterIndex(centers, data.rates, clock).cheapest(points, min(_LISTED, k))
     piece = lists.piece(np.arange(n), 0, n, data.rates)
-    tree.set_prices(np.zeros(k))
-    for start, stop in spans(n, 1 + n * k * points.shape[1] // (10 * PAUSE)):
-        clock.check()
-        tree.fill(points, lists.piece(piece.rows, start, stop, data.rates))
     upper = limits.upper
     if upper.sum() > 3 * total:  # Seats that will hardly be wanted would only occupy the fillers.
         wanted = np.bincount(lists.centers[:, 0], loads, k).astype(np.int64)
@@ -71,6 +71,8 @@ def auction_prices(
     bidders = np.concatenate([np.arange(n).repeat(loads), np.full(fillers, _FILLER)])
     auction = _Auction(
         points=points,
+        panel=panel_of(centers) if centers.shape[1] > MOST_FOR_A_TREE else np.empty((0, 0)),
+        lanes=np.empty(LANES),
         prices=np.where(upper > 0, 0.0, inf),
         first=np.concatenate([[0], seats.cumsum()]),
         bids=np.zeros(len(bidders)),
@@ -82,15 +84,14 @@ def auction_prices(
     step = _FIRST_STEP * np.square(np.ptp(np.vstack([points, centers]), axis=0)).sum()
     step *= 1.0 if data.rates is None else np.median(data.rates)
     finest = max(_LAST_STEP * np.quantile(spacings[spacings > 0], 0.1) * k / total, 1e-13 * step)
-    bids = _BIDS_PER_CALL // (1 + points.shape[1] // 4)
     while step > finest:
         auction.step, auction.bidders, auction.n_bidders = step, bidders.copy(), len(bidders)
         auction.turn = 0
         _vacate(auction)
-        for _ in range(0, _MOST_BIDS_PER_SEAT * len(bidders), bids):
-            clock.check()
-            if _bid(auction, tree.branches, piece, bids):
-                break
+        auction.work, most = 0, _MOST_WORK_PER_SEAT * len(bidders)
+        while auction.work < most and not _bid(auction, tree.branches, piece, auction.work + PAUSE):
+            clock.check(PAUSE)
+        clock.check(auction.work % PAUSE)
         step /= _SHRINK
     found = auction.prices
     level = auction.bids[auction.first[auction.cheapest[1]]] if seats[k:].any() else found.min()
@@ -140,12 +141,26 @@ def _seat(auction: _Auction, rack: int, bidder: int, bid: float) -> None:
         match >>= 1
 
 
+@inner
+def _find_among_all(auction: _Auction, lists: Piece, i: int) -> None:
+    panel, rate, last = auction.panel, rate_of(lists, i), lists.priced.shape[1] - 1
+    for base in range(0, panel.shape[1], LANES):
+        squares = splat(0.0)
+        for f in range(len(panel)):
+            squares = add_square(squares, auction.points[i, f], load(panel, (f, base)))
+        store(auction.lanes, 0, rate * squares)
+        for j in range(base, min(base + LANES, len(auction.prices))):
+            if auction.lanes[j - base] + auction.prices[j] < lists.priced[i, last]:
+                offer(lists, i, j, auction.lanes[j - base], auction.lanes[j - base] + auction.prices[j])
+
+
 @kernel
-def _bid(auction: _Auction, tree: Branches, lists: Piece, most: int) -> bool:
-    """Take at most so many bids, and say whether nearly every bidder has a seat."""
+def _bid(auction: _Auction, tree: Branches, lists: Piece, work_limit: int) -> bool:
+    """Take bids up to the work limit, and say whether nearly every bidder has a seat."""
     k, prices, length = len(auction.prices), auction.prices, lists.centers.shape[1]
-    while auction.n_bidders > _LEFT_STANDING and most > 0:
-        i, most = auction.bidders[auction.turn], most - 1
+    while auction.n_bidders > _LEFT_STANDING and auction.work < work_limit:
+        i = auction.bidders[auction.turn]
+        auction.work += 60
         if i == _FILLER:
             rack = auction.cheapest[1]
             j, bid = rack - k, _lowest(auction, rack)
@@ -155,15 +170,19 @@ def _bid(auction: _Auction, tree: Branches, lists: Piece, most: int) -> bool:
                 priced = lists.distances[i, at] + prices[lists.centers[i, at]]
                 j = lists.centers[i, at] if priced < best else j
                 best, second = min(best, priced), min(second, max(best, priced))
-            if best > auction.floors[i]:
+            if best > auction.floors[i] + auction.step:
                 for at in range(length):
                     lists.priced[i, at] = inf
-                find(tree, auction.points, lists, i)
-                auction.floors[i], most = lists.priced[i, length - 1], most - 10
+                if auction.panel.size:
+                    _find_among_all(auction, lists, i)
+                else:
+                    auction.work += 30 * find(tree, auction.points, lists, i)
+                auction.floors[i] = lists.priced[i, length - 1]
+                auction.work += 200 + auction.panel.size // 8 + auction.panel.shape[1]
                 continue
             needed, spare = _lowest(auction, j), _lowest(auction, k + j)
             rack = j if needed <= spare else k + j
-            bid = min(prices[j] + (min(second, auction.floors[i]) - best), max(needed, spare))
+            bid = min(prices[j] + max(min(second, auction.floors[i]) - best, 0.0), max(needed, spare))
         auction.turn, auction.n_bidders = (auction.turn + 1) % len(auction.bids), auction.n_bidders - 1
         _seat(auction, rack, i, bid + auction.step)
         price = min(_lowest(auction, j), _lowest(auction, k + j))

@@ -61,7 +61,7 @@ def _forwards(arcs: Arcs, nodes: Nodes, a: int, bound: float) -> float:
                 if length < bound and (nodes.mark[b] != search or length < nodes.length[b]):
                     _reach(nodes, b, length, held, arc)
                     bound = length if nodes.excess[b] < 0 else bound
-            nodes.work += 40
+            nodes.work += 20 + 3 * (arcs.stop[i] - arcs.first[i])
         held = arcs.after[held]
     return bound
 
@@ -79,7 +79,7 @@ def _backwards(arcs: Arcs, nodes: Nodes, b: int, bound: float) -> None:
                 length = start + max(0.0, there - (arcs.distance[held] + nodes.prices[a]))
                 if length < bound and (nodes.mark[a] != nodes.search or length < nodes.length[a]):
                     _reach(nodes, a, length, held, arc)
-        nodes.work += 20
+        nodes.work += 10 + 2 * (arcs.stop[i] - arcs.first[i])
 
 
 @inner

@@ -24,8 +24,10 @@ from .paths import admit, repair
 from .prices import balanced_prices
 
 _PATIENCE = 25_000  # work on paths for each point, after which an auction is likely to be quicker
-_ARCS = 6  # that a point is offered at a time
-_LARGE_CLUSTER, _MOST_BALANCINGS = 32, 8
+# In few and in many dimensions: the arcs that a point is offered at a time, and the points of a cluster from
+# which prices are balanced first. In many, a few centres would otherwise be the nearest to most points.
+_IN_FEW, _IN_MANY = (6, 32), (10, 2)
+_MOST_BALANCINGS = 8
 
 
 def solve_sparse(
@@ -41,6 +43,7 @@ def solve_sparse(
         inverse = None if data.inverse is None else rows.argsort()[data.inverse]
         data = replace(data.select(rows), inverse=inverse)
     problem, prices = (data, limits.take(order), centers[order]), prices[order]
+    prices = _better_start(*problem, prices, clock) if prices.any() else prices
     flow = _by_paths(*problem, prices, clock, _PATIENCE * len(rows))
     flow = flow or _by_paths(*problem, auction_prices(*problem, prices, clock), clock, inf)
     assert flow is not None
@@ -48,14 +51,28 @@ def solve_sparse(
     return Assignment(order[labels], flow.cost, flow.prices[order.argsort()])
 
 
+def _better_start(
+    data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray, clock: Clock
+) -> FloatArray:
+    """Once the centres have moved far, their old prices are worse than none. The dual value tells."""
+    index, rows = CenterIndex(centers, data.rates, clock), np.arange(len(data.points))
+
+    def dual_value(prices: FloatArray) -> float:
+        paid = index.cheapest(data.points, 1, prices, rows).priced[:, 0] * data.units
+        return float(paid.sum() - (prices * np.where(prices > 0, limits.upper, limits.lower)).sum())
+
+    return max(prices, np.zeros(len(prices)), key=dual_value)
+
+
 def _by_paths(
     data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray, clock: Clock, most_work: float
 ) -> Assignment | None:
     points, loads, n, k = data.points, data.units, len(data.points), len(limits)
-    index, length = CenterIndex(centers, data.rates, clock), min(_ARCS, k)
+    arcs_at_a_time, large = _IN_FEW if points.shape[1] <= MOST_FOR_A_TREE else _IN_MANY
+    index, length = CenterIndex(centers, data.rates, clock), min(arcs_at_a_time, k)
     lists, listed_at = index.cheapest(points, length, prices), prices
-    for _ in range(_MOST_BALANCINGS if n >= _LARGE_CLUSTER * k > _LARGE_CLUSTER else 0):
-        clock.check()
+    for _ in range(_MOST_BALANCINGS if n >= large * k > large else 0):
+        clock.check(60 * lists.centers.size)
         prices, missed = balanced_prices(lists, loads, limits, listed_at)
         # A list is stale once it has become dearer than the centres outside it are likely to be.
         outside = lists.priced[:, -1] + np.quantile(prices - listed_at, 0.1)
@@ -77,7 +94,7 @@ def _by_paths(
         link(arcs, nodes)
         before, nodes.moved = nodes.prices.copy(), 0
         while not work(arcs, nodes, turns, nodes.work + PAUSE):
-            clock.check()
+            clock.check(PAUSE)
             if nodes.work > most_work:
                 return None
         floors += (nodes.prices - before).min()
@@ -85,8 +102,8 @@ def _by_paths(
         rows = np.flatnonzero(paying > floors)
         if not len(rows) or (work is admit and not nodes.moved):
             return _flow(data, arcs, nodes.prices)
-        clock.check()
-        nodes.work += 1000 * len(rows) + 10 * len(arcs.load)
+        clock.check(20 * len(arcs.load))
+        nodes.work += 1000 * len(rows) + 20 * len(arcs.load)
         lists = index.cheapest(points, length, nodes.prices, rows)
         arcs, floors[rows] = _extended(arcs, rows, lists), lists.priced[:, -1]
         work, turns = admit, rows[(lists.priced[:, 0] - paying[rows]).argsort(kind="stable")]

@@ -11,7 +11,7 @@ from ...geometry.duplicates import Merged
 from ...geometry.groups import divided, neighbourhoods
 from ...model.instance import Instance
 from ...typing import FloatArray, IntArray
-from ..lloyd import exact_steps
+from ..lloyd import STEP_WORK, exact_steps
 from ..protocol import Clustering
 from .block import new_block
 from .kicks import search
@@ -44,7 +44,10 @@ class Rounds:
         steps = min(steps, self._last_step - self.present.n_iter) if self._instance.counted else 0
         if steps <= 0:
             return 0.0
-        return self._accept(exact_steps(self._instance, self.present, steps, tol))
+        found = exact_steps(self._instance, self.present, steps, tol, STEP_WORK)
+        if found is self.present:  # It took too long, and so would the next.
+            self._last_step = 0
+        return self._accept(found)
 
     def settle(self, breadth: int, work: float, budget: Budget) -> float:
         """Seek chains from every point, within about ``work``. Returns the share of the cost gained."""

@@ -9,7 +9,7 @@ from ..._compiled.threads import run_each, spans
 from ...assignment.dense.network import make_room
 from ...assignment.dense.solver import Solver
 from ...budget import PAUSE
-from ...clock import Clock
+from ...clock import Clock, OutOfTime
 from ...typing import FloatArray, IntArray
 from .steps import GOING, LloydState, add_up, recenter, run
 
@@ -35,6 +35,7 @@ class LloydSolver:
 
     def __init__(self, solver: Solver, clock: Clock, *, exchanges: bool) -> None:
         self.solver, self.clock = solver, clock
+        self.most_work = inf  # of one descent, which then ends as if the time were up
         self.small = solver.pass_work < SMALL
         k, d = solver.centers.shape
         sums = np.empty((k if self.small else _BLOCKS * k, d + 2))
@@ -62,8 +63,9 @@ class LloydSolver:
 
     def _descend_small(self) -> None:
         net, state = self.solver.net, self.state
+        last = net.work + self.most_work
         while not run(net, state, net.work + PAUSE):
-            if self.clock.expired():
+            if self.clock.expired() or net.work > last:
                 if not state.solving:
                     return
                 if state.incumbent < inf or state.steps == 0:  # Nothing of value is lost.
@@ -76,7 +78,11 @@ class LloydSolver:
         """Returns the labels of the last whole step, if the clock stopped the one after it."""
         solver, state, net = self.solver, self.state, self.solver.net
         labels = None
-        while solver.solve(self.clock):
+        while True:
+            try:
+                solver.solve(self.clock)
+            except OutOfTime:
+                return labels
             blocks = list(enumerate(spans(net.n_parcels, _BLOCKS)))
             state.sums[:] = 0
             run_each(lambda block: add_up(net, state, block[0], *block[1]), blocks, 16 * net.points.size)
@@ -84,4 +90,3 @@ class LloydSolver:
                 return None
             if self.clock.time_limit < inf:
                 labels = solver.labels()
-        return labels

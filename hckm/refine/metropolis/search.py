@@ -1,7 +1,6 @@
 """Annealing of the whole, and then trials on a few clusters at a time."""
 
 from dataclasses import replace
-from math import inf
 
 import numpy as np
 
@@ -109,13 +108,13 @@ def _relaxed(
     searches = {"relocation": Relocation, "minibatch": MiniBatch}
     search = searches.get(Plan.of(relaxed).short[0]) if rng else None
     with clock.unrecorded():
-        first = relaxed.taken_up(start)
+        first = relaxed.assigned(start.centers, start.n_iter)
         found = (
             search(lloyd=lloyd)(relaxed, first, rng)
             if search and rng
             else lloyd.descend(relaxed, first, None)
         )
-    return relaxed.handed_back(found) if found.cost < inf else start
+    return relaxed.handed_back(found)
 
 
 def _sweeps(problem: Scaled, work: float) -> int:

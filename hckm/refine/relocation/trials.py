@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from ..._compiled import threads
-from ...budget import Budget
+from ...budget import PAUSE, Budget
 from ..descent.levels import SampleLevels
 from ..descent.solver import Descent, LloydSolver
 from .moves import Moves
@@ -34,19 +34,23 @@ def search(
 ) -> Descent:
     """The best descent on one level. The search also ends after ``most_failures`` in a row."""
     lloyd = levels.solver_at(level)
+    lloyd.most_work = inf if overlap else PAUSE + 2 * budget.most_work
     fine = levels.tolerance(lloyd)
     rough = max(fine, roughness)
     best = lloyd.descend(start, levels.max_steps, rough)
     note = partial(levels.note, level)
     note(best)
     work = lloyd.solver.net.work  # A trial takes about as long as that descent.
-    if work < budget.most_work / 2 and best.cost > 0 and len(best.centers) > 1 and budget.lasts():
+    if work < budget.most_work / 2 and 0 < best.cost < inf and len(best.centers) > 1 and budget.lasts():
         overlap = overlap and lloyd.small and work > TUNING.worth_overlapping
         solvers = [lloyd, *(levels.solver_at(level) for _ in range(TUNING.overlap - 1 if overlap else 0))]
+        for solver in solvers:
+            solver.most_work = min(lloyd.most_work, PAUSE + TUNING.longest_trial * work)
         present = Moves(best, lloyd.solver.net, unequal=levels.instance.limits.unequal)
         attempt = partial(_attempt, levels, rough, horizon)
         best = _try_moves(solvers, attempt, present, budget, most_failures, rng, note)
     if rough > fine and level == levels.top and not lloyd.clock.expired():
+        lloyd.most_work = inf
         finished = lloyd.descend(best, levels.max_steps, fine)
         best = finished if finished.cost <= best.cost else best
     return best

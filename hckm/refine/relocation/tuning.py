@@ -27,6 +27,7 @@ class Tuning:
     between: float = 2e-3
     work_per_point: float = 2e4
     block_trials: float = 3
+    longest_trial: float = 8  # as a multiple of the first descent
     patience: int = 40  # failures in a row for each cluster, after which the search starts afresh
     overlap: int = 3  # trials at a time, where each is worth a thread
     worth_overlapping: float = 6e5
