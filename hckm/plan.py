@@ -15,6 +15,7 @@ from .model.limits import Limits
 MOST_DENSE_CLUSTERS = 1024
 """Beyond so many, no flow keeps a table over all pairs of clusters."""
 
+MANY_CLUSTERS, MOST_CENTERS_AT_ONCE = 256, 56
 SMALL, KCH = 16, 256
 
 
@@ -56,7 +57,7 @@ class Plan:
 
 def has_many_clusters(k: int, n: int) -> bool:
     """Whether the work goes by neighbourhoods. That pays early for small clusters."""
-    return k > MOST_DENSE_CLUSTERS or (k > 256 and n <= 32 * k)
+    return k > MOST_DENSE_CLUSTERS or (k > MANY_CLUSTERS and n <= SMALL * k)
 
 
 def is_wide(instance: Instance) -> bool:
@@ -94,13 +95,10 @@ def local_search_tries_all(instance: Instance) -> bool:
     return instance.n_points**2 * (instance.n_features + 4) <= 5e8
 
 
-ROOMY = 1.5
-
-
-def greedy_tries_free_centers(limits: Limits, total: int, many: bool) -> bool:
+def greedy_tries_free_centers(limits: Limits, total: int) -> bool:
     """Free centres show who needs which limit. And parts get centres by an estimate, which room can spoil."""
-    roomy = many and limits.upper.min() * len(limits) > ROOMY * total
-    return limits.unequal or bool(roomy)
+    k = len(limits)
+    return limits.unequal or bool(k > MOST_CENTERS_AT_ONCE and limits.upper[0] * k > 1.1 * total + k)
 
 
 def least_sample(instance: Instance) -> int:

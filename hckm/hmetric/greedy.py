@@ -7,7 +7,6 @@ import numpy as np
 
 from .._compiled.jit import kernel
 from ..geometry.index import nearest_of_many
-from ..model.limits import Limits
 from ..plan import greedy_tries_free_centers
 from ..support import Support
 from ..typing import FloatArray, IntArray
@@ -16,8 +15,6 @@ from .merging import merged_placement
 from .parts import by_parts
 from .problem import HProblem
 from .protocol import Placement
-
-WARD = 0
 
 
 @dataclass(frozen=True)
@@ -28,8 +25,9 @@ class Greedy:
     every distance, plus its distance to the mean of the data. The second part has outlying load served
     first, and leaves the last centres what is easy to reach.
 
-    With unequal limits it also opens the centres as if there were no limits, gives the most room to those
-    that attract the most load, and keeps the placement with the lower T. Many centres are placed in parts.
+    Many centres are placed in parts. Then if there is room, and with unequal limits, it also places the centres
+    as if there were no limits, gives the most room to those that attract the most load, and keeps the
+    placement with the lower T.
     """
 
     supports = Support()
@@ -39,20 +37,14 @@ class Greedy:
 
 
 def greedy_placement(problem: HProblem) -> IntArray:
-    limits, k, total = problem.limits, problem.n_clusters, problem.loads.sum()
-    if problem.many:
-        placement = by_parts(problem, limits, lambda part: _one_by_one(part, part.limits))
-    else:
-        placement = _one_by_one(problem, limits)
-    if not greedy_tries_free_centers(limits, total, problem.many) or (
+    limits, k = problem.limits, problem.n_clusters
+    placement = by_parts(problem, _one_by_one)
+    if not greedy_tries_free_centers(limits, problem.loads.sum()) or (
         problem.many and problem.clock.expired()
     ):
         return placement
     problem.clock.note("also centres without limits")
-    if problem.many or WARD:
-        free = merged_placement(problem.sites, problem.masses, k)
-    else:
-        free = _one_by_one(problem, Limits(np.zeros(k, np.int64), np.full(k, total)))
+    free = merged_placement(problem.sites, problem.masses, k)
     if not limits.unequal:
         return problem.cheapest(placement, free)
     attracted = np.bincount(nearest_of_many(problem.sites, problem.sites[free])[0], problem.loads, k)
@@ -60,7 +52,8 @@ def greedy_placement(problem: HProblem) -> IntArray:
     return problem.cheapest(placement, *dealt)
 
 
-def _one_by_one(problem: HProblem, limits: Limits) -> IntArray:
+def _one_by_one(problem: HProblem) -> IntArray:
+    limits = problem.limits
     m, upper = len(problem.sites), limits.tightened(problem.loads.sum()).upper
     pieces = whole_regions(problem.distances, problem.loads, spare=problem.n_clusters)
     offsets = problem.sites - np.einsum("i,ij->j", problem.masses / problem.masses.sum(), problem.sites)

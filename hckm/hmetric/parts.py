@@ -11,14 +11,17 @@ from ..clock import OutOfTime
 from ..geometry.index import CenterIndex
 from ..geometry.principal_axis import positions
 from ..model.limits import Limits
+from ..plan import MOST_CENTERS_AT_ONCE
 from ..typing import FloatArray, IntArray
 from .problem import HProblem
 
-_MOST_CENTERS, _NEIGHBOURS, _ROUNDS = 48, 8, 3
+_NEIGHBOURS, _ROUNDS = 8, 3
 
 
-def by_parts(problem: HProblem, limits: Limits, place: Callable[[HProblem], IntArray]) -> IntArray:
-    """A placement for these limits, from one that ``place`` finds for each part."""
+def by_parts(problem: HProblem, place: Callable[[HProblem], IntArray]) -> IntArray:
+    """A placement from one that ``place`` finds for each part."""
+    if len(limits := problem.limits) <= MOST_CENTERS_AT_ONCE:
+        return place(problem)
     problem.clock.note("in parts of the sites")
     placement, k = np.empty(len(limits), np.int64), len(limits)
     centers = limits.matched(np.arange(k)).argsort()  # from the least room to the most
@@ -85,7 +88,7 @@ def _parts(
 ) -> Iterator[tuple[IntArray, IntArray, IntArray]]:
     """Halve along the principal axis. A site may be cut, so that each half's centres can hold its load."""
     k, total = len(centers), loads.sum()
-    if k <= _MOST_CENTERS or len(rows) == 1:
+    if k <= MOST_CENTERS_AT_ONCE or len(rows) == 1:
         yield rows, loads, centers
         return
     along = positions(sites, rows)

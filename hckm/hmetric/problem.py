@@ -18,10 +18,9 @@ from ..km.protocol import RepresentingSet
 from ..model.instance import Instance
 from ..model.limits import Limits
 from ..model.objective import Objective
-from ..plan import flow_for
+from ..plan import MANY_CLUSTERS, flow_for
 from ..typing import FloatArray, IntArray
 
-HK = 256
 _WORK_PER_SITE = 3e4
 
 
@@ -97,7 +96,7 @@ class HProblem:
     @property
     def many(self) -> bool:
         """Whether there are too many centres for tables over all their pairs."""
-        return self.n_clusters > HK
+        return self.n_clusters > MANY_CLUSTERS
 
     @cached_property
     def distances(self) -> FloatArray:

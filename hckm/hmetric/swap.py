@@ -46,7 +46,7 @@ class Swap:
             return Placement(self._improved(problem, start))
         if problem.clock.expired():
             return Placement(start)
-        found = by_parts(problem, problem.limits, lambda part: self._improved(part, greedy_placement(part)))
+        found = by_parts(problem, lambda part: self._improved(part, greedy_placement(part)))
         # Two more assignments could overrun the time, and no part ends worse than its greedy placement.
         if problem.clock.expired():
             return Placement(start if problem.limits.unequal else found)

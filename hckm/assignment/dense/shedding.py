@@ -11,14 +11,14 @@ from ..._compiled.jit import inner, kernel
 from ..._compiled.lanes import LANES, least, load, minimum, splat
 from .network import Network, measure_rows
 
-MOST_ROUNDS = 40
+MOST_ROUNDS = 12
 
 
 @inner
 def _surplus(net: Network, j: int) -> int:
     """About how many points a cluster has too many, or 0 if paths will move them soon enough."""
     count, load = net.member_start[j + 1] - net.member_start[j], net.quota[j] + net.excess[j]
-    room = count * net.upper[j] // max(load, 1)
+    room = count * net.quota[j] // max(load, 1)
     return int(count - room) if 2 * count > 3 * room + 32 else 0
 
 
@@ -41,11 +41,11 @@ def _rise(net: Network, j: int) -> float:
         middle, staying = (low + high) / 2, 0
         for i in members:
             staying += net.amount[i] if net.own[i] > middle else 0
-        if staying < net.upper[j]:
+        if staying < net.quota[j]:
             high = middle
         else:
             low = middle
-            if 16 * staying <= 17 * net.upper[j]:
+            if 16 * staying <= 17 * net.quota[j]:
                 break
     return low
 
@@ -60,5 +60,6 @@ def shed(net: Network) -> bool:
         return False
     for j in range(len(net.upper)):
         if _surplus(net, j):
-            net.prices[j] += _rise(net, j)
+            raised = net.prices[j] + _rise(net, j)
+            net.prices[j] = min(raised, 0.0) if net.quota[j] < net.upper[j] else raised
     return True

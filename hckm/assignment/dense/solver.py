@@ -1,5 +1,7 @@
 """Drives the compiled assignment: threads, pauses for the clock and for Ctrl-C, and the labels at the end."""
 
+from math import inf
+
 import numpy as np
 
 from ..._compiled.jit import kernel
@@ -31,8 +33,9 @@ class Solver:
     def __init__(self, data: Merged, limits: Limits) -> None:
         (n, d), k = data.points.shape, len(limits)
         require_memory(60 * k * k, f"The table of arcs between {k:,} clusters", "Use fewer clusters.")
-        self.data = data
+        self.data, self._limits = data, limits
         self.pass_work = n * row_work(d, k)
+        self.patience = 2 * PAUSE + self.pass_work
         threads = min(threads_for(self.pass_work), max(1, n // (16 * k)))
         limits = limits.fixed_if_tight(data.total_load)
         self.net = build_network(data, limits, threads)
@@ -42,9 +45,9 @@ class Solver:
         pieces = spans(n, threads * rounds)
         self._rounds = [list(enumerate(pieces[first::rounds])) for first in range(rounds)]
 
-    def solve(self, clock: Clock) -> None:
+    def solve(self, clock: Clock, *, warm: bool = True) -> None:
         """Find the optimal assignment. Raises ``OutOfTime`` if the clock runs out first."""
-        net = self.net
+        net, patience = self.net, self.net.work + self.patience if warm else inf
         for attempt in range(MOST_ROUNDS + 1):
             clear(net)
             for pieces in self._rounds:
@@ -56,6 +59,26 @@ class Solver:
         while not repair(net, net.work + PAUSE):
             clock.check(PAUSE)
             make_room(net)
+            if net.work > patience and self.far_off():
+                self.forget_prices(clock)
+                return self.solve(clock, warm=False)
+
+    def far_off(self) -> bool:
+        """Whether an assignment has so much left to do that its prices were misleading."""
+        return bool(
+            8 * self.net.excess[:-1].clip(0).sum() > self.data.total_load and self.net.start_prices.any()
+        )
+
+    def forget_prices(self, clock: Clock) -> None:
+        """Take those of ever larger samples instead."""
+
+        def price(rows: IntArray, prices: FloatArray) -> FloatArray:
+            solver = Solver(*sample(self.data, self._limits, rows))
+            solver.centers[:], solver.prices[:] = self.centers, prices
+            solver.solve(clock, warm=False)
+            return solver.prices
+
+        self.prices[:] = sampled_prices(self.data.n_rows, len(self.prices), _FEWEST_PER_CLUSTER, price)
 
     def cost(self) -> float:
         return total_cost(self.net)
@@ -75,19 +98,13 @@ def solve_dense(
     data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray | None, clock: Clock
 ) -> Assignment:
     """The optimal assignment from any prices or none. Raises ``OutOfTime`` if the clock runs out first."""
-
-    def solved(data: Merged, limits: Limits, prices: FloatArray) -> Solver:
-        solver = Solver(data, limits)
-        solver.centers[:], solver.prices[:] = centers, prices
-        solver.solve(clock)
-        return solver
-
-    def price(rows: IntArray, prices: FloatArray) -> FloatArray:
-        return solved(*sample(data, limits, rows), prices).prices
-
+    solver = Solver(data, limits)
+    solver.centers[:] = centers
     if prices is None:
-        prices = sampled_prices(data.n_rows, len(limits), _FEWEST_PER_CLUSTER, price)
-    solver = solved(data, limits, prices)
+        solver.forget_prices(clock)
+    else:
+        solver.prices[:] = prices
+    solver.solve(clock, warm=prices is not None)
     return Assignment(solver.labels(), solver.cost(), solver.prices)
 
 

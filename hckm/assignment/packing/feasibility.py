@@ -23,6 +23,7 @@ from .scaled import Scaled
 _ROUNDS = 4  # without a time limit
 _ANNEALING_WORK, _BRANCHING_WORK = 2e7, 5e6  # of the first round
 _MENDING_WORK_PER_POINT = 1e5
+_FINE, _NEARLY = 32, 1.003  # points of a cluster, and a ratio of costs
 SW, HEAT = 64, 0.2
 
 
@@ -63,6 +64,8 @@ def pack(problem: Scaled, start: Clustering, rng: np.random.Generator, clock: Cl
     if (needed := fewest_bins(problem.loads, int(problem.limits.upper.max()))) > k:
         text = "the large demands do not fit together, and need at least {count} clusters, not {k}. "
         raise InfeasibleInstance.because(text + "Raise {n_clusters} or {size_max}.", count=needed, k=k)
+    if (mended := nearly_as_good(problem, start, rng, clock)) is not None:
+        return mended
     unhurried, draft, cooling = Clock(), start, Cooling(SW, HEAT)
     for attempt in count():
         if attempt >= _ROUNDS and (clock.time_limit == math.inf or clock.expired()):
@@ -98,6 +101,16 @@ def pack(problem: Scaled, start: Clustering, rng: np.random.Generator, clock: Cl
     text += "{percent}% full. To look for longer, set or raise {time_limit}. Otherwise "
     percent = round(100 * int(problem.loads.sum()) / max(sum(problem.limits.upper.tolist()), 1), 2)
     raise NoSolutionFound.because(text + _remedy(problem) + ".", k=k, percent=percent)
+
+
+def nearly_as_good(
+    problem: Scaled, start: Clustering, rng: np.random.Generator, clock: Clock
+) -> Clustering | None:
+    """Where points are small beside their clusters, a short repair of the rounding leaves little to gain."""
+    if len(problem.points) < _FINE * len(problem.limits):
+        return None
+    mended = mend(problem, start, rng, clock, Budget(clock, _BRANCHING_WORK + 10 * sweep_work(problem)))
+    return mended if mended.cost <= _NEARLY * problem.objective.cost(start.labels, start.centers) else None
 
 
 def _dealt(problem: Scaled) -> IntArray:

@@ -63,7 +63,7 @@ class LloydSolver:
 
     def _descend_small(self) -> None:
         net, state = self.solver.net, self.state
-        last = net.work + self.most_work
+        last, step, since = net.work + self.most_work, -1, 0.0
         while not run(net, state, net.work + PAUSE):
             if self.clock.expired() or net.work > last:
                 if not state.solving:
@@ -73,6 +73,11 @@ class LloydSolver:
                     return
                 state.max_steps = 0  # Finish this step, so that the solver holds a whole assignment.
             make_room(net)
+            if state.steps != step:
+                step, since = state.steps, net.work
+            elif state.solving and net.work > since + self.solver.patience and self.solver.far_off():
+                self.solver.forget_prices(Clock())
+                state.solving, since = False, inf
 
     def _descend_large(self) -> IntArray | None:
         """Returns the labels of the last whole step, if the clock stopped the one after it."""

@@ -1,11 +1,13 @@
 """Annealing of the whole, and then trials on a few clusters at a time."""
 
 from dataclasses import replace
+from math import inf
 
 import numpy as np
 
 from ...assignment.packing.annealing import Cooling, anneal, sweep_work
 from ...assignment.packing.backtracking import backtrack
+from ...assignment.packing.feasibility import nearly_as_good
 from ...assignment.packing.fractional import Relaxed, rounded
 from ...assignment.packing.scaled import Scaled
 from ...budget import Budget
@@ -20,8 +22,9 @@ from .tuning import TUNING
 
 
 def short_work(problem: Scaled) -> float:
-    least, most = TUNING.short_work
-    return min(least + TUNING.work_per_pair * len(problem.points) * len(problem.limits), most)
+    n, k = len(problem.points), len(problem.limits)
+    by_points = min(TUNING.work_per_point * n, TUNING.ample_work + TUNING.work_per_further_point * n)
+    return TUNING.least_work + min(TUNING.work_per_pair * n * k, TUNING.work_per_cluster * k, by_points)
 
 
 def search(
@@ -35,6 +38,8 @@ def search(
     allowed = budget.seconds * TUNING.work_per_second if budget.by_clock else counted
     with clock.share(0.4):
         relaxed = _relaxed(problem, start, lloyd, clock, rng)
+    if budget.most_work <= short_work(problem) and (mended := nearly_as_good(problem, relaxed, rng, clock)):
+        return replace(_better(start, mended), n_iter=relaxed.n_iter)
     best = _anneal_whole(problem, start, relaxed, _sweeps(problem, allowed), rng, budget)
     if len(problem.points) <= TUNING.most_points_to_backtrack:
         work = min(allowed / 4, TUNING.most_backtracking_work)
@@ -68,7 +73,7 @@ def _afresh(
         count = int(rng.integers(3))
         centers[rng.integers(len(centers), size=count)] = rng.choice(problem.points, count)
     relaxed = _relaxed(problem, replace(current, centers=centers), lloyd, budget.clock, None)
-    cooling = Cooling(_sweeps(problem, TUNING.short_work[1]), rng.uniform(0.5, 3), 2.0)
+    cooling = Cooling(_sweeps(problem, TUNING.ample_work), rng.uniform(0.5, 3), 2.0)
     found = anneal(problem, relaxed, cooling, rng, budget)
     return found if found.cost < TUNING.scrambled * current.cost else current
 
@@ -86,9 +91,10 @@ def _anneal_whole(
     for attempt in range(1, 1 + TUNING.most_passes):
         if budget.clock.expired():
             break
-        best = _better(best, anneal(problem, relaxed, Cooling(sweeps, 1.0, 2.0 * attempt), rng, budget))
+        found = anneal(problem, relaxed, Cooling(sweeps, TUNING.whole_heat, 2.0 * attempt), rng, budget)
+        best = _better(best, found)
         budget.clock.found(best.cost * problem.cost_unit)
-        if best.cost <= TUNING.scrambled * relaxed.cost:
+        if best.cost <= TUNING.scrambled * relaxed.cost or (found.cost < inf and not budget.lasts()):
             break
     return best
 

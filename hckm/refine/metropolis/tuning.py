@@ -7,8 +7,13 @@ from dataclasses import dataclass
 class Tuning:
     """A pair is the least and the most. The *whole* is the first annealing, of all the clusters."""
 
-    short_work: tuple[float, float] = (1.1e7, 1.2e9)
-    work_per_pair: float = 1e4  # of a point and a cluster, as a short search takes without demands
+    least_work: float = 5e6
+    work_per_pair: float = 8e3
+    work_per_cluster: float = 4e6
+    work_per_point: float = 4e5
+    ample_work: float = 1.2e9
+    work_per_further_point: float = 1e5
+    whole_heat: float = 1.0
     long_work: float = 2e10
     work_per_second: float = 5e8
     work_per_trial: float = 2e7

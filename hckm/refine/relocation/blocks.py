@@ -15,6 +15,7 @@ from ...model.clustering import Clustering
 from ...model.instance import Instance
 from ...typing import IntArray
 from ..descent.levels import SampleLevels, resume
+from ..leaps import leap
 from .trials import search
 from .tuning import TUNING
 
@@ -31,6 +32,8 @@ def search_blocks(
     present, k, first = start, instance.n_clusters, True
     while budget.lasts() and present.cost > 0:
         present, first = present if first else descend(present), False
+        for _ in range(TUNING.leaps):
+            present = leap(instance, present, rng, max_steps)
         work = min(budget.most_work / TUNING.rounds, TUNING.round_per_point * instance.n_points)
         trials = min(budget.most_trials / TUNING.rounds, TUNING.round_per_cluster * k)
         present = _round(instance, present, rng, budget, max(work, 1), trials, max_steps)

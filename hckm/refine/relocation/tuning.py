@@ -16,9 +16,10 @@ class Tuning:
     small_roughness: float = 5e-4
     small_horizon: float = 3
     most_points_to_fixed_point: int = 12_000  # in a long search
-    whole: int = 48
+    whole: int = 56
     block: int = 40
     paired: float = 0.5
+    leaps: int = 2
     rounds: int = 3
     round_per_point: float = 3e4
     round_per_cluster: float = 2
