@@ -1,6 +1,8 @@
 """Π(C): the cheapest assignment of points to given centres within the size limits."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -21,46 +23,56 @@ from .sparse.solver import solve_sparse
 from .wide import solve_wide
 
 FLOWS = {"dense": solve_dense, "sparse": solve_sparse, "wide": solve_wide}
+_ASSURED_WORK = 1500  # for each point, however short the time
 
 
 def flow_of(instance: Instance, clock: Clock) -> Assigner:
-    """The plan's flow. Equal centres are one node, with the sum of their limits."""
-    wide, total = Plan.of(instance).assignment == "wide", instance.rows.total_load
-
-    def assign(centers: FloatArray, prices: FloatArray | None) -> Assignment:
-        firsts, node_of = distinct(frozen(centers + 0.0))
-        own = instance.limits
-        limits = Limits(*(np.bincount(node_of, side).astype(np.int64) for side in (own.lower, own.upper)))
-        name = "wide" if wide else flow_for(len(limits), instance.n_points)
-        instance.clock.note(f"{name} flow")
-        # The wide flow merges only the few points that it leaves to shortest paths.
-        data, start = instance.rows if wide else instance.merged, None if prices is None else prices[firsts]
-        flow = FLOWS[name](data, limits, centers[firsts], start, clock)
-        labels = firsts[flow.labels]
-        if len(firsts) < len(centers):
-            rows_of, clusters_of = members(flow.labels, len(firsts)), members(node_of, len(firsts))
-            for node in np.flatnonzero(np.bincount(node_of) > 1):
-                rows, clusters = rows_of[node], clusters_of[node]
-                load = len(rows) if instance.rows.loads is None else instance.rows.loads[rows].sum()
-                share_out(instance.rows, rows, clusters, own.take(clusters).even_sizes(load), labels)
-        return Assignment(
-            instance.filled(labels, centers), flow.cost, own.signed(flow.prices[node_of], total)
-        )
-
-    return assign
+    """The plan's flow. It raises ``OutOfTime`` if the clock runs out."""
+    return partial(_by_nodes, instance, partial(_exact_flow, instance, clock))
 
 
 def partition(
     instance: Instance, centers: FloatArray, prices: FloatArray | None = None, work: float = inf
 ) -> Assignment:
     """The optimal flow. If the time or the ``work`` runs out first, a rough one with an ``excess``."""
-    try:
-        found = flow_of(
-            instance, Ration(instance.clock, 2 * MOMENT + 1500 * instance.n_points, 2 * MOMENT + work)
-        )(centers, prices)
-        assert found is not None
-        return found
-    except OutOfTime:
-        instance.clock.note("cut short, and finished in parts")
-        found = rough_flow(instance.rows, instance.limits, centers)
-        return replace(found, labels=instance.filled(found.labels, centers))
+    clock = Ration(instance.clock, 2 * MOMENT + _ASSURED_WORK * instance.n_points, 2 * MOMENT + work)
+
+    def flow(limits: Limits, centers: FloatArray, prices: FloatArray | None) -> Assignment:
+        try:
+            return _exact_flow(instance, clock, limits, centers, prices)
+        except OutOfTime:
+            instance.clock.note("cut short, and finished in parts")
+            return rough_flow(instance.rows, limits, centers)
+
+    return _by_nodes(instance, flow, centers, prices)
+
+
+def _exact_flow(
+    instance: Instance, clock: Clock, limits: Limits, centers: FloatArray, prices: FloatArray | None
+) -> Assignment:
+    wide = Plan.of(instance).assignment == "wide"
+    name = "wide" if wide else flow_for(len(limits), instance.n_points)
+    instance.clock.note(f"{name} flow")
+    # The wide flow merges only the few points that it leaves to shortest paths.
+    return FLOWS[name](instance.rows if wide else instance.merged, limits, centers, prices, clock)
+
+
+def _by_nodes(
+    instance: Instance,
+    flow: Callable[[Limits, FloatArray, FloatArray | None], Assignment],
+    centers: FloatArray,
+    prices: FloatArray | None,
+) -> Assignment:
+    """Equal centres are one node of the flow, with the sum of their limits."""
+    (firsts, node_of), own, data = distinct(frozen(centers + 0.0)), instance.limits, instance.rows
+    limits = Limits(*(np.bincount(node_of, side).astype(np.int64) for side in (own.lower, own.upper)))
+    found = flow(limits, centers[firsts], None if prices is None else prices[firsts])
+    labels = firsts[found.labels]
+    if len(firsts) < len(centers):
+        rows_of, clusters_of = members(found.labels, len(firsts)), members(node_of, len(firsts))
+        for node in np.flatnonzero(np.bincount(node_of) > 1):
+            rows, clusters = rows_of[node], clusters_of[node]
+            load = len(rows) if data.loads is None else data.loads[rows].sum()
+            share_out(data, rows, clusters, own.take(clusters).even_sizes(load), labels)
+    prices = own.signed(found.prices[node_of], data.total_load)
+    return replace(found, labels=instance.filled(labels, centers), prices=prices)

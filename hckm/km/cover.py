@@ -4,6 +4,7 @@ import numpy as np
 
 from .._compiled.jit import kernel
 from .._compiled.lanes import LANES, aligned, least, load, minimum, padded, splat
+from ..clock import Clock
 from ..geometry.distances import as_stored, frozen, improve_nearest
 from ..geometry.index import CenterIndex
 from ..geometry.kernels import measure
@@ -16,7 +17,8 @@ from .tree_sampling import sample
 
 
 class Cover:
-    def __init__(self, points: FloatArray, *, wide: bool = False) -> None:
+    def __init__(self, points: FloatArray, *, wide: bool = False, clock: Clock | None = None) -> None:
+        self._clock = clock or Clock()
         self.points, self._wide = as_stored(points) if wide else frozen(points), wide
         self.sites = np.empty((0, points.shape[1]))
         self.regions = np.zeros(len(points), np.int64)
@@ -39,7 +41,8 @@ class Cover:
         return from_regions(self.sites, self.regions, self.cost(), factor)
 
     def grow(self, count: int, rng: np.random.Generator) -> IntArray:
-        """Add ``count`` sites by D² sampling, or fewer if every point becomes one. Returns their rows.
+        """Add ``count`` sites by D² sampling, and return their rows. It ends early if every point has become
+        one, or if the time is up and the work has passed that of some hundred sites.
 
         One pass over the points serves many sites. Proposals are drawn by the costs of the last pass, and
         each is kept with the share of its cost that the sites since then have left. That is exactly D²
@@ -54,7 +57,8 @@ class Cover:
         if not len(self.sites):
             rows[0], done = rng.integers(n), 1
             self.add(self.points[rows[:1]])
-        while done < count:
+        assured = (_ASSURED_WORK / n + _ASSURED_WORK_PER_POINT) / (d + 6) * (4 if self._wide else 1)
+        while done < count and (done < assured or not self._clock.expired()):
             missing = count - done
             proposals = draw(self.costs, min(16 * missing, 32 + n // 8), rng)
             if not len(proposals):
@@ -70,6 +74,7 @@ class Cover:
 
 
 _MOST_PER_PASS = 128
+_ASSURED_WORK, _ASSURED_WORK_PER_POINT = 2e9, 1.5e4  # multiply-adds
 
 
 def draw(costs: FloatArray, count: int, rng: np.random.Generator) -> IntArray:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..checks import real_number
-from ..guarantee import Factor
+from ..guarantee import NO_FACTOR, Factor
 from ..model.instance import Instance
 from ..plan import draws_by_tree, is_wide
 from ..support import Support
@@ -30,10 +30,12 @@ class KMeansPP:
 
     def __call__(self, instance: Instance, rng: np.random.Generator) -> RepresentingSet:
         count = site_count(instance, self.oversampling)
-        cover = Cover(instance.points, wide=(wide := is_wide(instance)))
+        cover = Cover(instance.points, wide=(wide := is_wide(instance)), clock=instance.clock)
         if wide or draws_by_tree(count, instance.n_features):
             instance.clock.note("screened distances" if wide else "draws from a k-d tree")
-        cover.grow(count, rng)
+        if len(cover.grow(count, rng)) < count and cover.cost() > 0:
+            instance.clock.note("fewer sites, since the time was up")
+            count = len(cover.sites)
         return cover.representing_set(expected_factor(instance.n_clusters, count))
 
 
@@ -45,6 +47,8 @@ def site_count(instance: Instance, oversampling: float) -> int:
 def expected_factor(n_clusters: int, n_sites: int) -> Factor:
     """The least of the published bounds on the mean cost over OPT_KM. docs/theory.md has their sources."""
     k, extra = n_clusters, n_sites - n_clusters
+    if extra < 0:
+        return NO_FACTOR
     value = 5 * (math.log(k) + 2)
     if extra > 0:
         wei = 8 * (1 + _GOLDEN_RATIO * k / extra)
