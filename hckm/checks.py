@@ -54,8 +54,16 @@ def _limit_entries(value: SizeLimit, name: str, n_clusters: int) -> Iterator[tup
     return ((entry, f"{name}[{j}]" if entries.ndim else name) for j, entry in enumerate(entries.flat))
 
 
+def _plainly_valid(value: SizeLimit, kinds: str, n_clusters: int, minimum: int) -> bool:
+    """Whether it is an array that needs no look at each entry."""
+    shaped = isinstance(value, np.ndarray) and value.shape == (n_clusters,) and value.dtype.kind in kinds
+    return shaped and bool(np.min(value) >= minimum)
+
+
 def size_vector(value: SizeLimit, name: str, n_clusters: int, minimum: int) -> IntArray:
     """One limit per cluster. Limits beyond any possible n are lowered, so that their sum cannot overflow."""
+    if _plainly_valid(value, "i", n_clusters, minimum):
+        return np.asarray(value, np.int64).clip(max=2**31)
     entries = _limit_entries(value, name, n_clusters)
     limits = [2**31 if v == math.inf else min(whole_number(v, at, minimum), 2**31) for v, at in entries]
     return np.full(n_clusters, limits, np.int64)
@@ -63,6 +71,8 @@ def size_vector(value: SizeLimit, name: str, n_clusters: int, minimum: int) -> I
 
 def amount_vector(value: SizeLimit, name: str, n_clusters: int) -> FloatArray:
     """One limit on the sum of demands per cluster. It may be a fraction, or infinite."""
+    if _plainly_valid(value, "if", n_clusters, 0):
+        return np.array(value, float)
     entries = _limit_entries(value, name, n_clusters)
     return np.full(n_clusters, [v if v == math.inf else real_number(v, at, 0) for v, at in entries], float)
 

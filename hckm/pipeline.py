@@ -13,6 +13,7 @@ from .guarantee import NO_FACTOR, Guarantee
 from .hmetric.protocol import HSubroutine, place_centers
 from .km.protocol import KMSubroutine, represent
 from .model.instance import Instance
+from .model.objective import Objective
 from .model.solution import Solution
 from .refine.protocol import Refinement, improve
 from .starts import assigned_from
@@ -38,8 +39,13 @@ def run(
         problem, unit = view.h_problem(S)
         C = place_centers(h, problem, rng)
         cost_h = S.cost + unit * problem.cost_in_time(C.indices, inf if instance.plain else _STAND_IN_WORK)
+        if cost_h == inf:
+            clock.note("its cost is that of step 11's labels, since its own flow was cut short")
     with clock.stage("partition"):  # Step 11
         assigned = first_assignment(instance, S.sites[C.indices], rng)
+        if cost_h == inf:
+            at_sites = Objective(S.sites[S.regions], instance.sample_weight)
+            cost_h = S.cost + at_sites.cost(assigned.labels, S.sites[C.indices])
     solution = _finished(instance, assigned, refine, rng, {"km": S.cost, "h": cost_h})
     guarantee = Guarantee(S.factor, NO_FACTOR if assigned.excess else view.proved(C.factor), recenter)
     return replace(solution, guarantee=guarantee, representing_set=S, placement=C.indices)

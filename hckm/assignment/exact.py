@@ -11,7 +11,6 @@ from ..budget import MOMENT, Ration
 from ..clock import Clock, OutOfTime
 from ..geometry.distances import frozen
 from ..geometry.duplicates import distinct
-from ..geometry.groups import members
 from ..model.instance import Instance
 from ..model.limits import Limits
 from ..plan import Plan, flow_for
@@ -23,7 +22,7 @@ from .sparse.solver import solve_sparse
 from .wide import solve_wide
 
 FLOWS = {"dense": solve_dense, "sparse": solve_sparse, "wide": solve_wide}
-_ASSURED_WORK = 1500  # for each point, however short the time
+_ASSURED_WORK = 1000  # for each point, however short the time
 
 
 def flow_of(instance: Instance, clock: Clock) -> Assigner:
@@ -67,12 +66,7 @@ def _by_nodes(
     (firsts, node_of), own, data = distinct(frozen(centers + 0.0)), instance.limits, instance.rows
     limits = Limits(*(np.bincount(node_of, side).astype(np.int64) for side in (own.lower, own.upper)))
     found = flow(limits, centers[firsts], None if prices is None else prices[firsts])
-    labels = firsts[found.labels]
-    if len(firsts) < len(centers):
-        rows_of, clusters_of = members(found.labels, len(firsts)), members(node_of, len(firsts))
-        for node in np.flatnonzero(np.bincount(node_of) > 1):
-            rows, clusters = rows_of[node], clusters_of[node]
-            load = len(rows) if data.loads is None else data.loads[rows].sum()
-            share_out(data, rows, clusters, own.take(clusters).even_sizes(load), labels)
+    shared = len(firsts) < len(centers)
+    labels = share_out(data, found.labels, node_of, own) if shared else firsts[found.labels]
     prices = own.signed(found.prices[node_of], data.total_load)
     return replace(found, labels=instance.filled(labels, centers), prices=prices)

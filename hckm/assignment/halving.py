@@ -7,7 +7,7 @@ import numpy as np
 from ..clock import Clock
 from ..geometry.distances import frozen
 from ..geometry.duplicates import Merged
-from ..geometry.principal_axis import positions, principal_axis
+from ..geometry.principal_axis import group_positions, positions, principal_axis
 from ..model.limits import Limits
 from ..typing import FloatArray, IntArray, Vectors
 from .dense.solver import solve_dense
@@ -50,16 +50,28 @@ def _parts(
         yield from _parts(points, limits, centers, rows[order[side > 0]], side[side > 0], half)
 
 
-def share_out(data: Merged, rows: IntArray, clusters: IntArray, sizes: IntArray, labels: IntArray) -> None:
-    """Equal centres tie for every point. Their points are split along the direction of greatest spread."""
-    if len(clusters) == 1 or not len(rows):
-        labels[rows] = clusters[0]
-        return
-    half = len(clusters) // 2
-    rows = rows[positions(data.points, rows).argsort(kind="stable")]
-    cut = sizes[:half].sum()
-    if data.loads is not None:
-        held = data.loads[rows].cumsum()
-        cut = (held - data.loads[rows] / 2).searchsorted(cut / max(sizes.sum(), 1) * held[-1])
-    share_out(data, rows[:cut], clusters[:half], sizes[:half], labels)
-    share_out(data, rows[cut:], clusters[half:], sizes[half:], labels)
+def share_out(data: Merged, nodes: IntArray, node_of: IntArray, limits: Limits) -> IntArray:
+    """Labels for points that have the given ``nodes``, where the clusters of one node have equal centres.
+
+    These tie for every point. So a node's points are halved along the direction of their greatest spread,
+    again and again, and each cluster gets the same share of the way between its limits.
+    """
+    clusters, counts, loads = node_of.argsort(kind="stable"), np.bincount(node_of), data.units
+    # A point may go to the clusters from its first up to its stop, in that order.
+    stops = counts.cumsum()[nodes]
+    firsts = stops - counts[nodes]
+    lower, room = (np.append(0, side[clusters].cumsum()) for side in (limits.lower, limits.upper - limits.lower))
+    while len(rows := np.flatnonzero(stops - firsts > 1)):
+        rows = rows[firsts[rows].argsort(kind="stable")]
+        ends = np.flatnonzero(np.diff(firsts[rows], append=-1)) + 1
+        rows = rows[np.lexsort((group_positions(data.points, rows, ends), firsts[rows]))]
+        held, sizes = loads[rows].cumsum(), np.diff(ends, prepend=0)
+        totals = np.diff(held[ends - 1], prepend=0)
+        first, stop = firsts[rows[ends - 1]], stops[rows[ends - 1]]
+        middle, needed = (first + stop) // 2, lower[stop] - lower[first]
+        share = (room[middle] - room[first]) / np.maximum(room[stop] - room[first], 1)
+        cuts = held[ends - 1] - totals + lower[middle] - lower[first] + np.rint(share * (totals - needed))
+        later, middle = held - loads[rows] / 2 > cuts.repeat(sizes), middle.repeat(sizes)
+        firsts[rows[later]], stops[rows[~later]] = middle[later], middle[~later]
+    labels: IntArray = clusters[firsts]
+    return labels

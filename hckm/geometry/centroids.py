@@ -8,6 +8,7 @@ from .distances import as_stored, frozen, in_pieces
 from .kernels import distance
 
 _WORK_PER_VALUE = 16  # These passes wait for memory, not for arithmetic.
+_FEWEST_MEMBERS = 64
 
 
 def centroids(
@@ -18,32 +19,22 @@ def centroids(
     Points are summed as offsets from a member of their group, which is exact for equal points and keeps its
     digits far from the origin.
     """
+    points, masses = as_stored(points), np.empty(0)
     if weights is not None:
-        return _weighted_centroids(frozen(points), labels, count, weights)
-    points = as_stored(points)
-    members, sizes = np.zeros(count, np.int64), np.zeros(count, np.int64)
-    _survey(labels, members, sizes)
+        masses = np.where(np.bincount(labels, weights, count)[labels] > 0, weights, 1.0)
+        masses /= np.bincount(labels, masses, count)[labels]
+    members, totals = np.zeros(count, np.int64), np.zeros(count)
+    _survey(labels, masses, members, totals)
     origins = points[members].astype(np.float64, copy=False)
 
     def piece(a: int, b: int) -> FloatArray:
         sums = np.zeros_like(origins)
-        _add_offsets(points[a:b], labels[a:b], origins, sums)
+        _add_offsets(points[a:b], labels[a:b], masses[a:b], origins, sums)
         return sums
 
-    return origins + sum(in_pieces(piece, len(points), _WORK_PER_VALUE * points.shape[1])) / sizes[:, None]
-
-
-def _weighted_centroids(points: FloatArray, labels: IntArray, count: int, weights: FloatArray) -> FloatArray:
-    totals = np.bincount(labels, weights, count)
-    weights = np.where(totals[labels] > 0, weights, 1.0)
-    shares = weights / np.bincount(labels, weights, count)[labels]
-    members, weighty = np.zeros(count, np.int64), np.flatnonzero(shares)
-    members[labels[weighty]] = weighty
-    origins = points[members]
-    columns = zip(points.T, origins.T, strict=True)
-    return origins + np.column_stack(
-        [np.bincount(labels, shares * (x - o[labels]), count) for x, o in columns]
-    )
+    # Each piece has sums of its own, which only large groups repay.
+    work = _WORK_PER_VALUE * points.shape[1] * (len(points) >= _FEWEST_MEMBERS * count)
+    return origins + sum(in_pieces(piece, len(points), work)) / totals[:, None]
 
 
 def cost_at(
@@ -60,18 +51,22 @@ def cost_at(
 
 
 @kernel
-def _survey(labels: IntArray, members: IntArray, sizes: IntArray) -> None:
+def _survey(labels: IntArray, masses: FloatArray, members: IntArray, totals: FloatArray) -> None:
     for i in range(len(labels)):
-        members[labels[i]] = i
-        sizes[labels[i]] += 1
+        mass = masses[i] if len(masses) else 1.0
+        if mass > 0:
+            members[labels[i]] = i
+            totals[labels[i]] += mass
 
 
 @kernel
-def _add_offsets(points: FloatArray, labels: IntArray, origins: FloatArray, sums: FloatArray) -> None:
+def _add_offsets(
+    points: FloatArray, labels: IntArray, masses: FloatArray, origins: FloatArray, sums: FloatArray
+) -> None:
     for i in range(len(points)):
-        j = labels[i]
+        j, mass = labels[i], masses[i] if len(masses) else 1.0
         for f in range(points.shape[1]):
-            sums[j, f] += points[i, f] - origins[j, f]
+            sums[j, f] += mass * (points[i, f] - origins[j, f])
 
 
 @kernel

@@ -28,6 +28,41 @@ def positions(points: Vectors, rows: IntArray, along: FloatArray | None = None) 
     return positions
 
 
+def group_positions(points: Vectors, rows: IntArray, ends: IntArray) -> FloatArray:
+    """The same for many groups at once, each along its own axis. A group's rows stop at its end."""
+    positions, points, d = np.empty(len(rows)), as_stored(points), points.shape[1]
+    bounds = np.append(0, ends)
+
+    def piece(a: int, b: int) -> None:
+        scratch = np.empty((_PROBE, d)), np.empty((2, d)), np.empty(_PROBE)
+        _project_groups(points, rows, bounds[a : b + 1], *scratch, positions)
+
+    in_pieces(piece, len(ends), 16 * d * len(rows) / len(ends))
+    return positions
+
+
+@kernel
+def _project_groups(
+    points: Vectors,
+    rows: IntArray,
+    bounds: IntArray,
+    probe: FloatArray,
+    found: FloatArray,
+    along: FloatArray,
+    out: FloatArray,
+) -> None:
+    for group in range(len(bounds) - 1):
+        own = rows[bounds[group] : bounds[group + 1]]
+        count = min(len(own), 4 + len(own) // 8, _PROBE)
+        for f in range(points.shape[1]):
+            found[0, f] = 0.0
+        for at in range(count):
+            for f in range(points.shape[1]):
+                probe[at, f] = points[own[at * len(own) // count], f]
+        _principal_axis(probe[:count], found[0], found[1], along)
+        _project(points, own, found[0], found[1], out[bounds[group] : bounds[group + 1]])
+
+
 @kernel
 def _principal_axis(probe: FloatArray, origin: FloatArray, axis: FloatArray, along: FloatArray) -> None:
     """Add the mean to ``origin`` and the direction to ``axis``. It starts towards the farthest point."""

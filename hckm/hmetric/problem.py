@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from ..assignment.dense.solver import Solver
 from ..assignment.exact import FLOWS
-from ..assignment.halving import rough_flow
 from ..budget import MOMENT, Ration
 from ..checks import point_array, require_memory
 from ..clock import Clock, OutOfTime
@@ -116,25 +115,15 @@ class HProblem:
         return self._flow(site_indices(self, placement), Clock())
 
     def cost_in_time(self, placement: IntArray, work: float = math.inf) -> float:
-        """T, or if the time or the work for each site runs out, the cost of a rough flow, which is above it."""
+        """T, or infinity if the time or this much work for each site runs out first."""
         try:
             return self._flow(placement, Ration(self.clock, MOMENT, MOMENT + work * len(self.sites)))
         except OutOfTime:
-            self.clock.note("its cost is an upper bound, since its flow was cut short")
-            return rough_flow(Merged(self.sites, self.loads), self.limits, self.sites[placement]).cost
+            return math.inf
 
     def cheapest(self, *placements: IntArray) -> IntArray:
         """That of least T. A flow that takes long must carry load far, so it is given up as a loser."""
-
-        def cost(placement: IntArray) -> float:
-            try:
-                return self._flow(
-                    placement, Ration(self.clock, MOMENT, MOMENT + _WORK_PER_SITE * len(self.sites))
-                )
-            except OutOfTime:
-                return math.inf
-
-        return min(placements, key=cost)
+        return min(placements, key=lambda placement: self.cost_in_time(placement, _WORK_PER_SITE))
 
     def _flow(self, placement: IntArray, clock: Clock) -> float:
         if (key := placement.tobytes()) not in self._known:

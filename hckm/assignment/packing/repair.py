@@ -46,6 +46,7 @@ class Paths(State):
     turn: int
     reach: int  # the most clusters that a search visits
     eager: int  # whether any path will do
+    looks_on: int
     mended: int
     recounted: int  # the work at which the hops were counted
     grain: float
@@ -70,7 +71,7 @@ def repair(part: Partition, grain: float, budget: Budget, clock: Clock) -> None:
         paths.turn = paths.mended = 0
         paths.recounted, broken = -(2**60), part.broken
         while paths.turn < k and budget.lasts():
-            paths.eager = clock.expired() or paths.reach >= k
+            paths.eager, paths.looks_on = clock.expired() or paths.reach >= k, 1 if clock.expired() else _LOOKS_ON
             _mend(part, rosters, paths, heap, int(part.work + min(PAUSE, budget.most_work - budget.work)))
             budget.spend(part.work - first)
             first = part.work
@@ -158,7 +159,7 @@ def _search(part: Partition, rosters: Rosters, paths: Paths, heap: Heap, source:
     _note(paths, source, NONE, part.nobody, part.nobody, 0.0, 0, 0.0)
     push(heap, source, 0.0)
     visited, fair, side = 0, 0, (1 - paths.sign) // 2
-    while heap.size > 0 and visited < paths.reach and fair < _LOOKS_ON and heap.keys[0] < paths.key[k]:
+    while heap.size > 0 and visited < paths.reach and fair < paths.looks_on and heap.keys[0] < paths.key[k]:
         a = pop(heap)
         if paths.mark[a] == -paths.search:
             continue

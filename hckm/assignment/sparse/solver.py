@@ -28,12 +28,14 @@ _PATIENCE = 25_000  # work on paths for each point, after which an auction is li
 # which prices are balanced first. In many, a few centres would otherwise be the nearest to most points.
 _IN_FEW, _IN_MANY = (6, 32), (10, 2)
 _MOST_BALANCINGS = 8
+_SETUP = 2000  # work for each point
 
 
 def solve_sparse(
     data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray | None, clock: Clock
 ) -> Assignment:
     """The optimal assignment from any prices or none. Raises ``OutOfTime`` if the clock runs out first."""
+    clock.check(_SETUP * len(data.points))
     prices = np.zeros(len(centers)) if prices is None else prices
     limits = limits.fixed_if_tight(data.total_load)
     rows, order = np.arange(len(data.points)), np.arange(len(centers))
