@@ -8,7 +8,7 @@ from math import inf
 from threading import Lock
 
 from ._compiled.jit import compile_seconds
-from .clock import Clock
+from .clock import Clock, OutOfTime
 
 PAUSE = 10_000_000
 """The work between two returns from compiled code to Python, which hears Ctrl-C and looks at the clock."""
@@ -59,7 +59,7 @@ class Budget:
 
 
 class Ration(Clock):
-    """The clock of a flow. It runs out after the ``most`` work, or with ``clock`` once the ``least`` is done."""
+    """The clock of a flow. It runs out after the ``most`` work, or with ``clock`` after the ``least``."""
 
     def __init__(self, clock: Clock, least: float = 0.0, most: float = inf) -> None:
         super().__init__()
@@ -67,10 +67,10 @@ class Ration(Clock):
 
     def check(self, work: float = 0.0) -> None:
         self._work += work
-        super().check()
-
-    def expired(self) -> bool:
-        return self._work > self._most or (self._work >= self._least and self._clock.expired())
+        if self._work > self._most:
+            raise OutOfTime
+        if self._work >= self._least:
+            self._clock.check(work)
 
 
 class Exhausted(Exception):

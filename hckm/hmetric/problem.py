@@ -117,7 +117,7 @@ class HProblem:
     def cost_in_time(self, placement: IntArray, work: float = math.inf) -> float:
         """T, or infinity if the time or this much work for each site runs out first."""
         try:
-            return self._flow(placement, Ration(self.clock, MOMENT, MOMENT + work * len(self.sites)))
+            return self._flow(placement, Ration(self._ration, most=MOMENT + work * len(self.sites)))
         except OutOfTime:
             return math.inf
 
@@ -137,6 +137,11 @@ class HProblem:
                 Merged(self.sites, self.loads), Limits(*sides), self.sites[used], prices, clock
             ).cost
         return self._known[key]
+
+    @cached_property
+    def _ration(self) -> Ration:
+        """What all the flows get together once the time is up."""
+        return Ration(self.clock, MOMENT)
 
     @cached_property
     def _known(self) -> dict[bytes, float]:
