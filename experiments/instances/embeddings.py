@@ -17,6 +17,9 @@ _CHECKSUMS = {
     "sentence-transformers/all-MiniLM-L6-v2": (
         "53aa51172d142c89d9012cce15ae4d6cc0ca6895895114379cacb4fab128d9db"
     ),
+    "sentence-transformers/all-mpnet-base-v2": (
+        "78c0197b6159d92658e319bc1d72e4c73a9a03dd03815e70e555c5ef05615658"
+    ),
     "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2": (
         "eaa086f0ffee582aeb45b36e34cdd1fe2d6de2bef61f8a559a1bbc9bd955917b"
     ),

@@ -49,7 +49,7 @@ class Rows(State):
 class Screen:
     def __init__(self, centers: FloatArray) -> None:
         k, d = centers.shape
-        blocks, self._width = -(-k // PAIRED_COLUMNS), d + d % 2
+        blocks, self._width = -(-k // PAIRED_COLUMNS), d + -d % 4
         self.order = np.arange(k)
         self.work_per_row = (d + 40) * (k + 100) / 4
         slip = sqrt(d) / 2 / LENGTH

@@ -6,6 +6,8 @@ from math import inf
 import numpy as np
 
 from .._compiled.jit import kernel
+from ..budget import MOMENT, Ration
+from ..clock import OutOfTime
 from ..geometry.index import nearest_of_many
 from ..plan import greedy_tries_free_centers
 from ..support import Support
@@ -39,12 +41,13 @@ class Greedy:
 def greedy_placement(problem: HProblem) -> IntArray:
     limits, k = problem.limits, problem.n_clusters
     placement = by_parts(problem, _one_by_one)
-    if not greedy_tries_free_centers(limits, problem.loads.sum()) or (
-        problem.many and problem.clock.expired()
-    ):
+    if not greedy_tries_free_centers(limits, problem.loads.sum()):
+        return placement
+    try:
+        free = merged_placement(problem.sites, problem.masses, k, Ration(problem.clock, MOMENT))
+    except OutOfTime:
         return placement
     problem.clock.note("also centres without limits")
-    free = merged_placement(problem.sites, problem.masses, k)
     if not limits.unequal:
         return problem.cheapest(placement, free)
     attracted = np.bincount(nearest_of_many(problem.sites, problem.sites[free])[0], problem.loads, k)

@@ -38,6 +38,7 @@ class _Tuning:
     reach: float = 33.0
     least_scale: float = 0.3  # of a cluster, as a share of the mean cost of a point
     blur: float = 1.0  # see borders.renew_choices, in temperatures
+    astray: float = 1.5  # A cooling is dropped if it multiplies the breach of the limits by more.
     points_per_block: int = 1500
     most_blocks: int = 8
     strict_share: float = 0.07  # of the sweeps, made again under hard limits
@@ -73,8 +74,13 @@ def anneal(
 ) -> Clustering:
     """The best partition within the limits that one annealing meets, or else the last one."""
     annealing = _Annealing(problem, start, rng, budget)
+    before = annealing.breach()
     annealing.cool(cooling)
-    annealing.repair(Budget(budget.clock, cooling.patience * annealing.part.work))
+    work = annealing.part.work
+    if annealing.breach() > _TUNING.astray * before > 0:  # So it can be in dense spots, or if time ran out.
+        annealing = _Annealing(problem, start, rng, budget)
+        annealing.part.work += work
+    annealing.repair(Budget(budget.clock, cooling.patience * work))
     annealing.finish(_TUNING.strict_share * cooling.sweeps, _TUNING.cold)
     return annealing.result()
 
@@ -127,6 +133,11 @@ class _Annealing:
         self.walk = _walk(part, np.zeros(k), {})
         self.settings: dict[str, float] = {}
         self.grain = max(math.sqrt(np.square(problem.loads, dtype=float).mean()), 1e-9)
+
+    def breach(self) -> int:
+        """By how much load the clusters miss their limits, in all."""
+        part = self.part
+        return int(np.abs(part.load - part.load.clip(part.lower, part.upper)).sum())
 
     def cool(self, cooling: Cooling) -> None:
         """Stages are left out where the time would not last for all of them."""

@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from ...budget import Budget
+from ...budget import MOMENT, Budget
 from ...clock import Clock
 from ...errors import InfeasibleInstance, NoSolutionFound
 from ...model.clustering import Clustering
@@ -21,10 +21,10 @@ from .fractional import rounded
 from .scaled import Scaled
 
 _ROUNDS = 4  # without a time limit
-_ANNEALING_WORK, _BRANCHING_WORK = 2e7, 5e6  # of the first round
-_MENDING_WORK_PER_POINT = 1e5
+_ANNEALING_WORK, _BRANCHING_WORK = 3e7, 5e6  # of the first round
+_MENDING_WORK_PER_POINT, _OVERTIME_PER_POINT = 1e5, 3e3
 _FINE, _NEARLY = 32, 1.003  # points of a cluster, and a ratio of costs
-SW, HEAT = 64, 0.2
+_SWEEPS, _HEAT, _TRIES = (64, 512), 0.3, 6  # of the gentle annealing
 
 
 def first_partition(instance: Instance, centers: FloatArray, rng: np.random.Generator) -> Assignment:
@@ -54,53 +54,79 @@ def packer(problem: Scaled, rng: np.random.Generator, clock: Clock) -> Assigner:
 
 
 def pack(problem: Scaled, start: Clustering, rng: np.random.Generator, clock: Clock) -> Clustering:
-    """Anneal, and failing that take turns between exhaustive search and ever longer annealing.
-
-    The first rounds ignore the clock. With a time limit, further rounds use it up.
-    """
+    """A partition within the limits: near ``start`` if annealing finds one, and otherwise any."""
     if start.cost < math.inf:
         return start
-    (n, _), k = problem.points.shape, len(problem.limits)
+    k = len(problem.limits)
     if (needed := fewest_bins(problem.loads, int(problem.limits.upper.max()))) > k:
         text = "the large demands do not fit together, and need at least {count} clusters, not {k}. "
         raise InfeasibleInstance.because(text + "Raise {n_clusters} or {size_max}.", count=needed, k=k)
-    if (mended := nearly_as_good(problem, start, rng, clock)) is not None:
-        return mended
-    unhurried, draft, cooling = Clock(), start, Cooling(SW, HEAT)
+    found = nearly_as_good(problem, start, rng, clock) or _near(problem, start, rng, clock)
+    return found if found.cost < math.inf else _any(problem, start, found, rng, clock)
+
+
+def _near(problem: Scaled, start: Clustering, rng: np.random.Generator, clock: Clock) -> Clustering:
+    """Anneal gently and repair, and a few times more if that fails and is quick."""
+    work, draft = sweep_work(problem), start
+    cooling = Cooling(int(np.clip(_ANNEALING_WORK / work, *_SWEEPS)), _HEAT)
+    quick = cooling.sweeps * work <= _ANNEALING_WORK
+    for _ in range(_TRIES if quick else 1):
+        if quick or not clock.expired():
+            draft = anneal(problem, start, cooling, rng, Budget(Clock() if quick else clock))
+        draft = _mended(problem, draft, rng, clock, 1)
+        if draft.cost < math.inf or clock.expired():
+            break
+    return draft
+
+
+def _any(
+    problem: Scaled, start: Clustering, draft: Clustering, rng: np.random.Generator, clock: Clock
+) -> Clustering:
+    """Take turns between exhaustive search and ever longer and hotter annealing.
+
+    The first rounds ignore the clock. With a time limit, further rounds use it up.
+    """
+    (n, _), k, dealt = problem.points.shape, len(problem.limits), False
     for attempt in count():
         if attempt >= _ROUNDS and (clock.time_limit == math.inf or clock.expired()):
             break
-        watch, effort = unhurried if attempt < _ROUNDS else clock, 3 ** min(attempt, 12)
-        quick = cooling.sweeps * sweep_work(problem) <= effort * _ANNEALING_WORK
-        if quick or not clock.expired():
-            draft = anneal(problem, draft, cooling, rng, Budget(watch if quick else clock))
-        if draft.cost == math.inf:
-            work = effort * _BRANCHING_WORK + _MENDING_WORK_PER_POINT * n
-            draft = mend(problem, draft, rng, clock, Budget(watch, work))
-        if draft.cost == math.inf and (attempt == _ROUNDS - 1 or (attempt == 0 and clock.expired())):
-            dealt = mend(problem, replace(start, labels=_dealt(problem)), rng, clock, Budget(watch, work))
-            draft = (
-                polish(problem, dealt, Cooling(SW, 1.0), rng, Budget(clock))
-                if dealt.cost < math.inf
-                else draft
-            )
-        if draft.cost < math.inf:
-            return draft
-        labels, complete = backtrack(problem, draft, Budget(watch, effort * _BRANCHING_WORK))
+        watch, effort = Clock() if attempt < _ROUNDS else clock, 3 ** min(attempt, 12)
+        sweeps = max(_SWEEPS[0], int(effort * _ANNEALING_WORK / sweep_work(problem)))
+        if attempt:
+            # Far above the melting point the cost no longer stands in the way of a packing.
+            quick = sweeps > _SWEEPS[0]
+            draft = replace(draft, prices=start.prices)
+            if quick or not clock.expired():
+                draft = anneal(problem, draft, Cooling(sweeps, effort, 3.0), rng, Budget(watch if quick else clock))
+            if (draft := _mended(problem, draft, rng, clock, effort)).cost < math.inf:
+                return draft
+        labels, complete = None, False
+        if not dealt and (attempt == _ROUNDS - 1 or clock.expired()):
+            dealt, found = True, _mended(problem, replace(start, labels=_dealt(problem)), rng, clock, effort)
+            labels = found.labels if found.cost < math.inf else None
+        if labels is None:
+            labels, complete = backtrack(problem, draft, Budget(watch, effort * _BRANCHING_WORK))
         if labels is not None:
-            found = replace(start, labels=labels)
-            return polish(problem, found, Cooling(cooling.sweeps, 1.0), rng, Budget(clock))
+            return polish(problem, replace(start, labels=labels), Cooling(sweeps, 1.0), rng, Budget(clock))
         if complete:
             text = "a search of all the ways to put the {n} {points} into {k} clusters found none within the "
             text += "limits. " + _remedy(problem).replace("raise", "Raise") + "."
             raise InfeasibleInstance.because(text, n=n, k=k)
-        # Far above the melting point the cost no longer stands in the way of a packing.
-        sweeps = max(64, int(effort * _ANNEALING_WORK / sweep_work(problem)))
-        cooling, draft = Cooling(sweeps, 3.0 * effort, 3.0), replace(draft, prices=start.prices)
     text = "no way to fit the demands into the {k} clusters was found, but none is ruled out. They would be "
     text += "{percent}% full. To look for longer, set or raise {time_limit}. Otherwise "
     percent = round(100 * int(problem.loads.sum()) / max(sum(problem.limits.upper.tolist()), 1), 2)
     raise NoSolutionFound.because(text + _remedy(problem) + ".", k=k, percent=percent)
+
+
+def _mended(problem: Scaled, draft: Clustering, rng: np.random.Generator, clock: Clock, effort: int) -> Clustering:
+    """Repair while there is time, and for a little more work after it."""
+    n = len(problem.points)
+    if draft.cost == math.inf and not clock.expired():
+        work = effort * _BRANCHING_WORK + _MENDING_WORK_PER_POINT * n
+        draft = mend(problem, draft, rng, clock, Budget(clock, work))
+    if draft.cost == math.inf and clock.expired():
+        draft = mend(problem, draft, rng, clock, Budget(Clock(), effort * (3 * MOMENT + _OVERTIME_PER_POINT * n)))
+    return draft
 
 
 def nearly_as_good(

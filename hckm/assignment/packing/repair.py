@@ -46,6 +46,7 @@ class Paths(State):
     turn: int
     reach: int  # the most clusters that a search visits
     eager: int  # whether any path will do
+    far: int  # whether a path may leave the neighbours
     looks_on: int
     mended: int
     recounted: int  # the work at which the hops were counted
@@ -71,7 +72,9 @@ def repair(part: Partition, grain: float, budget: Budget, clock: Clock) -> None:
         paths.turn = paths.mended = 0
         paths.recounted, broken = -(2**60), part.broken
         while paths.turn < k and budget.lasts():
-            paths.eager, paths.looks_on = clock.expired() or paths.reach >= k, 1 if clock.expired() else _LOOKS_ON
+            late, widest = clock.expired(), paths.reach >= k
+            paths.eager, paths.looks_on = late or widest, 1 if late else _LOOKS_ON
+            paths.far = widest or not late or paths.reach > _FIRST_REACH
             _mend(part, rosters, paths, heap, int(part.work + min(PAUSE, budget.most_work - budget.work)))
             budget.spend(part.work - first)
             first = part.work
@@ -164,7 +167,7 @@ def _search(part: Partition, rosters: Rosters, paths: Paths, heap: Heap, source:
         if paths.mark[a] == -paths.search:
             continue
         paths.mark[a], visited = -paths.search, visited + 1
-        for at in range(rosters.first[a], rosters.first[a + 1] + 2):
+        for at in range(rosters.first[a], rosters.first[a + 1] + 2 * paths.far):
             if at < rosters.first[a + 1]:
                 b = rosters.neighbours[at]
             else:  # Any cluster, and any with room: these join what lies far apart.

@@ -23,7 +23,7 @@ from .graph import Arcs, begin, extend, levels, link, new_arcs, new_nodes
 from .paths import admit, repair
 from .prices import balanced_prices
 
-_PATIENCE = 25_000  # work on paths for each point, after which an auction is likely to be quicker
+_PATIENCE = 25_000  # work on paths for each point, after which an auction is likely to be quicker in few dimensions
 # In few and in many dimensions: the arcs that a point is offered at a time, and the points of a cluster from
 # which prices are balanced first. In many, a few centres would otherwise be the nearest to most points.
 _IN_FEW, _IN_MANY = (6, 32), (10, 2)
@@ -46,7 +46,7 @@ def solve_sparse(
         data = replace(data.select(rows), inverse=inverse)
     problem, prices = (data, limits.take(order), centers[order]), prices[order]
     prices = _better_start(*problem, prices, clock) if prices.any() else prices
-    flow = _by_paths(*problem, prices, clock, _PATIENCE * len(rows))
+    flow = _by_paths(*problem, prices, clock, _PATIENCE * len(rows) * max(1, centers.shape[1] / 24))
     flow = flow or _by_paths(*problem, auction_prices(*problem, prices, clock), clock, inf)
     assert flow is not None
     labels = flow.labels[rows.argsort()] if data.inverse is None else flow.labels

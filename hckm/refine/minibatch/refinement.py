@@ -11,13 +11,15 @@ from ..lloyd import exact_steps
 from ..searcher import Searcher
 from .annealing import anneal
 
+_GAIN = 5e-4  # If moving the centres gains no more, a further assignment gains about a tenth of it.
+
 
 @dataclass(frozen=True)
 class MiniBatch(Searcher):
     """Anneal by mini-batch k-means with prices, then take exact steps of Lloyd's until they gain too little.
 
-    It suits data like embeddings, in many dimensions and without clear clusters. It takes neither demands
-    nor weights, and never gives a limit to another centre.
+    It suits data like embeddings, in many dimensions and without clear clusters. It takes weights but no
+    demands, and never gives a limit to another centre.
 
     Attributes:
         long: Anneal for four times the 3 to 16 passes over the points that a short search makes.
@@ -33,5 +35,6 @@ class MiniBatch(Searcher):
         with clock.share(max(0.3, 0.9 - clock.wall.get("partition", 0.0) / clock.remaining())):
             centers, prices = anneal(instance, start, rng, long=self.long)
         annealed = replace(start, centers=centers, prices=prices, cost=inf)
-        found = exact_steps(instance, annealed, self.lloyd.max_iter, self.lloyd.tol)
+        tol = _GAIN if self.lloyd.tol is None else self.lloyd.tol
+        found = exact_steps(instance, annealed, self.lloyd.max_iter, tol)
         return found if found.cost < start.cost else start
