@@ -29,8 +29,6 @@ docs: install
 	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/sphinx . site
 	@echo "Open site/index.html in a browser."
 
-# With AVX-512, NumPy's argpartition orders rows otherwise than where the study was recorded: see docs/library.md.
-reproduce: export NPY_DISABLE_CPU_FEATURES = X86_V4 AVX512_ICL AVX512_SPR
 reproduce: install
 	$(BIN)/hckm-reproduce $(STUDY)
 

@@ -42,7 +42,7 @@ class Clock:
         return self.remaining() <= 0
 
     def check(self, work: float = 0.0) -> None:
-        """Raise ``OutOfTime`` if it is up. ``work`` is what was done since the last call, or is about to be."""
+        """Raise ``OutOfTime`` if it is up. ``work`` was done since the last call, or is about to be."""
         if self.expired():
             raise OutOfTime
 

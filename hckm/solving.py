@@ -51,7 +51,8 @@ def solve(
             ``"chains"``, ``"minibatch"`` and ``"metropolis"``, or a :class:`hckm.refine.Refinement`.
         random_state: The same input and seed give the same result on any number of threads, unless
             ``time_limit`` cuts the work short.
-        time_limit: Seconds. The first feasible solution is always finished. ``"search"`` uses all the time.
+        time_limit: Seconds. If they run out before the first feasible solution, a rougher one is finished.
+            ``"search"`` uses all the time.
         recenter: Move each site to the centroid of its region, which halves the proved ratio.
         certify: Also prove λ₁ and λ₂ for this run, whatever the subroutines. That takes some seconds, or at
             most the half of ``time_limit`` that solving then leaves for it.

@@ -64,7 +64,9 @@ def multiply_block(_: Any, rows: Any, row_at: Any, panel: Any, panel_at: Any, ou
             halves = [builder.load(builder.gep(columns, [index(loop.index, 2, h)]), align=2) for h in (0, 1)]
             for row, half in cells:
                 at = builder.add(index(n_pairs, row, 0), index(loop.index, stride, half % stride))
-                pair = builder.insert_element(ints(None), builder.load(builder.gep(pairs, [at]), align=2), _INT(0))
+                pair = builder.insert_element(
+                    ints(None), builder.load(builder.gep(pairs, [at]), align=2), _INT(0)
+                )
                 repeated = builder.bitcast(builder.shuffle_vector(pair, pair, ints(None)), shorts)
                 products = _pair_sums(context, builder, repeated, halves[half])
                 builder.store(builder.add(builder.load(sums[row, half]), products), sums[row, half])

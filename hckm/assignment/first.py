@@ -11,7 +11,7 @@ from .protocol import Assignment
 
 
 def first_assignment(instance: Instance, centers: FloatArray, rng: np.random.Generator) -> Assignment:
-    """An assignment within the limits, which no clock cuts short."""
+    """An assignment within the limits. If the time runs out, it is a rough one."""
     if Plan.of(instance).assignment == "packing":
         return first_partition(instance, centers, rng)
     return partition(instance, centers)

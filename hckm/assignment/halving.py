@@ -60,7 +60,9 @@ def share_out(data: Merged, nodes: IntArray, node_of: IntArray, limits: Limits) 
     # A point may go to the clusters from its first up to its stop, in that order.
     stops = counts.cumsum()[nodes]
     firsts = stops - counts[nodes]
-    lower, room = (np.append(0, side[clusters].cumsum()) for side in (limits.lower, limits.upper - limits.lower))
+    lower, room = (
+        np.append(0, side[clusters].cumsum()) for side in (limits.lower, limits.upper - limits.lower)
+    )
     while len(rows := np.flatnonzero(stops - firsts > 1)):
         rows = rows[firsts[rows].argsort(kind="stable")]
         ends = np.flatnonzero(np.diff(firsts[rows], append=-1)) + 1

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Protocol
 
+import numpy as np
+
 from ..typing import FloatArray, IntArray
 
 
@@ -43,3 +45,8 @@ class Assigner(Protocol):
 
     def __call__(self, centers: FloatArray, prices: FloatArray | None, /) -> Assignment | None:
         """Start from any prices, or none. It may give up, by ``OutOfTime`` or with None."""
+
+
+def levelled(prices: FloatArray) -> FloatArray:
+    """The prices of some clusters, for a problem of their points alone. There only the differences matter."""
+    return prices - np.clip(0, prices.min(), prices.max())

@@ -122,7 +122,7 @@ def _missed(labels: IntArray, loads: IntArray, limits: Limits, prices: FloatArra
 def _near_boundary(
     labels: IntArray, loads: IntArray, leads: FloatArray, limits: Limits, count: int
 ) -> np.ndarray:
-    """The points of least lead: the load that each cluster holds beyond a feasible one, and ``count`` more."""
+    """The points of least lead: each cluster's load beyond a feasible one, and ``count`` more."""
     sizes = np.bincount(labels, loads, len(limits)).astype(np.int64)
     wanted = np.maximum(sizes - limits.nearest_sizes(sizes, int(sizes.sum())), 0) + count
     order = np.lexsort((leads, labels))

@@ -105,7 +105,7 @@ def partition_cost(points: FloatArray, labels: IntArray, weights: FloatArray | N
     """The cost at the centroids, accurate however far the clusters are from the origin and each other."""
     members = np.unique(labels, return_index=True)[1]
     if weights is not None:  # Offsets from a far point of no weight would lose the others' digits.
-        rising = weights.argsort()
+        rising = weights.argsort(kind="stable")
         members[labels[rising]] = rising
     return Clustering.from_labels(
         points - points[members[labels]], labels, len(members), sample_weight=weights

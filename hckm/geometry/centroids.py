@@ -4,7 +4,7 @@ import numpy as np
 
 from .._compiled.jit import kernel
 from ..typing import FloatArray, IntArray
-from .distances import as_stored, frozen, in_pieces
+from .distances import as_stored, in_pieces
 from .kernels import distance
 
 _WORK_PER_VALUE = 16  # These passes wait for memory, not for arithmetic.

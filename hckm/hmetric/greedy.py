@@ -27,9 +27,9 @@ class Greedy:
     every distance, plus its distance to the mean of the data. The second part has outlying load served
     first, and leaves the last centres what is easy to reach.
 
-    Many centres are placed in parts. Then if there is room, and with unequal limits, it also places the centres
-    as if there were no limits, gives the most room to those that attract the most load, and keeps the
-    placement with the lower T.
+    Many centres are placed in parts. If these have room, or if the limits are unequal, it also places the
+    centres as if there were no limits, gives the most room to those that attract the most load, and keeps
+    the placement with the lower T.
     """
 
     supports = Support()

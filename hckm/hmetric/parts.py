@@ -112,7 +112,7 @@ def _parts(
 
 
 def _dealt(deserved: FloatArray, density: FloatArray, cut: int, count: int, k: int) -> np.ndarray:
-    """Which ``count`` of k centres, by rising room, go to the sites up to ``cut``, by their rising density."""
+    """Which ``count`` of k centres, by rising room, go to the sites up to ``cut``, by rising density."""
     order = density.argsort(kind="stable")
     all_so_far, first_so_far = (
         deserved[order].cumsum(),

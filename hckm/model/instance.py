@@ -155,7 +155,7 @@ class Instance:
 
     @cached_property
     def counted(self) -> bool:
-        """Whether ``limits`` say all. So it is without demands, and with equal ones or limits that never bind."""
+        """Whether ``limits`` say all: there are no demands, or they are equal, or they never bind."""
         if self.demands is None:
             return True
         sums, counts, limits = (
@@ -168,7 +168,7 @@ class Instance:
 
     @cached_property
     def masses(self) -> FloatArray | None:
-        """The weights as the engines take them. A point of none has a trace, and so joins a cluster near it."""
+        """The weights for the engines. A point of none has a trace, and so joins a cluster near it."""
         if (weights := self.sample_weight) is None:
             return None
         return np.maximum(weights, max(_TRACE * weights[weights > 0].min(), 1e-100 * weights.max(), 1e-300))

@@ -36,7 +36,8 @@ class Loads:
     def of(cls, demands: FloatArray, size_min: FloatArray, size_max: FloatArray) -> "Loads":
         """Decimals count as written, so 0.1 and 0.2 fit a limit of 0.3.
 
-        Their unit is their greatest common divisor, as is that of other multiples of one amount, such as thirds, which also rounds the limits to what a sum can reach.
+        The unit is the greatest common divisor of decimals, or of other fractions such as thirds. That also
+        rounds the limits to what a sum can reach.
         """
         total = float(demands.sum())
         lower, upper = np.minimum(size_min, 2 * total + (total == 0)), np.minimum(size_max, 2 * total)

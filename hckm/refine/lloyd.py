@@ -45,23 +45,27 @@ class Lloyd:
             object.__setattr__(self, "tol", real_number(self.tol, "tol", 0))
 
     def __call__(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
-        return self.descend(instance, start, rng, inf)
+        return descend(self, instance, start, rng, inf)
 
-    def descend(
-        self, instance: Instance, start: Clustering, rng: np.random.Generator | None, work: float = STEP_WORK
-    ) -> Clustering:
-        """Without ``rng``, no samples are drawn."""
-        if instance.clock.expired():
-            return start
-        engine = Plan.of(instance).assignment
-        if engine == "dense":
-            levels = SampleLevels(instance, rng, self.max_iter, self.tol, exchanges=False)
-            return levels.best_of(start, levels.descend_from(resume(start), 0))
-        if engine == "packing":
-            return _packed_steps(instance, start, self, rng or np.random.default_rng(0))
-        return min(
-            exact_steps(instance, start, self.max_iter, self.tol, work), start, key=lambda found: found.cost
-        )
+
+def descend(
+    lloyd: Lloyd,
+    instance: Instance,
+    start: Clustering,
+    rng: np.random.Generator | None = None,
+    work: float = STEP_WORK,
+) -> Clustering:
+    """Lloyd's steps by the plan's engine, as part of a search. Without ``rng``, no samples are drawn."""
+    if instance.clock.expired():
+        return start
+    engine = Plan.of(instance).assignment
+    if engine == "dense":
+        levels = SampleLevels(instance, rng, lloyd.max_iter, lloyd.tol, exchanges=False)
+        return levels.best_of(start, levels.descend_from(resume(start), 0))
+    if engine == "packing":
+        return _packed_steps(instance, start, lloyd, rng or np.random.default_rng(0))
+    found = exact_steps(instance, start, lloyd.max_iter, lloyd.tol, work)
+    return found if found.cost <= start.cost else start
 
 
 def exact_steps(

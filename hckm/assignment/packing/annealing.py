@@ -109,7 +109,7 @@ def between(first: float, last: float, share: float) -> float:
 
 
 def _scales(part: Partition) -> FloatArray:
-    """The cost of a typical point of each cluster. Dense spots get more, since only the packing matters there."""
+    """The cost of a typical point of each cluster. Dense spots get more: only the packing matters there."""
     own, d = part.spent / np.maximum(part.count, 1), part.points.shape[1]
     # A cluster of outliers must not sway the mean.
     ceiling = np.sort(own)[max(0, len(own) - 2 - len(own) // 100)] or own.max()

@@ -97,7 +97,9 @@ def _any(
             quick = sweeps > _SWEEPS[0]
             draft = replace(draft, prices=start.prices)
             if quick or not clock.expired():
-                draft = anneal(problem, draft, Cooling(sweeps, effort, 3.0), rng, Budget(watch if quick else clock))
+                draft = anneal(
+                    problem, draft, Cooling(sweeps, effort, 3.0), rng, Budget(watch if quick else clock)
+                )
             if (draft := _mended(problem, draft, rng, clock, effort)).cost < math.inf:
                 return draft
         labels, complete = None, False
@@ -118,14 +120,18 @@ def _any(
     raise NoSolutionFound.because(text + _remedy(problem) + ".", k=k, percent=percent)
 
 
-def _mended(problem: Scaled, draft: Clustering, rng: np.random.Generator, clock: Clock, effort: int) -> Clustering:
+def _mended(
+    problem: Scaled, draft: Clustering, rng: np.random.Generator, clock: Clock, effort: int
+) -> Clustering:
     """Repair while there is time, and for a little more work after it."""
     n = len(problem.points)
     if draft.cost == math.inf and not clock.expired():
         work = effort * _BRANCHING_WORK + _MENDING_WORK_PER_POINT * n
         draft = mend(problem, draft, rng, clock, Budget(clock, work))
     if draft.cost == math.inf and clock.expired():
-        draft = mend(problem, draft, rng, clock, Budget(Clock(), effort * (3 * MOMENT + _OVERTIME_PER_POINT * n)))
+        draft = mend(
+            problem, draft, rng, clock, Budget(Clock(), effort * (3 * MOMENT + _OVERTIME_PER_POINT * n))
+        )
     return draft
 
 

@@ -82,7 +82,7 @@ def move(rosters: Rosters, i: int, a: int, b: int) -> None:
 
 @inner
 def count_hops(part: Partition, rosters: Rosters) -> None:
-    """A breadth-first search from the clusters with room: for half the mean breach, or else the most there is."""
+    """A breadth-first search from the clusters with room for half the mean breach, or with the most."""
     k, queue, missed, most = len(part.upper), rosters.queue, 0.0, 0
     for a in range(k):
         missed += breach(part, a, part.load[a])

@@ -23,7 +23,9 @@ from .graph import Arcs, begin, extend, levels, link, new_arcs, new_nodes
 from .paths import admit, repair
 from .prices import balanced_prices
 
-_PATIENCE = 25_000  # work on paths for each point, after which an auction is likely to be quicker in few dimensions
+_PATIENCE = (
+    25_000  # work on paths for each point, after which an auction is likely to be quicker in few dimensions
+)
 # In few and in many dimensions: the arcs that a point is offered at a time, and the points of a cluster from
 # which prices are balanced first. In many, a few centres would otherwise be the nearest to most points.
 _IN_FEW, _IN_MANY = (6, 32), (10, 2)

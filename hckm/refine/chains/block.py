@@ -33,8 +33,8 @@ class Block(State):
     centers: FloatTable
     panel: FloatTable
     costs: Floats
-    # A point whose mass times its squared distance is D adds at least slope · D + offset to a chain that enters the cluster.
-    # With weights that is only a guide.
+    # A point whose mass times its squared distance is D adds at least slope · D + offset to a chain that
+    # enters the cluster. With weights that is only a guide.
     slopes: Floats
     offsets: Floats
 

@@ -57,7 +57,7 @@ def _pick(block: Block, among: int, count: int) -> int:
 
 @inner
 def _reseed(block: Block, count: int, among: int) -> bool:
-    """Start each dissolved cluster on one of the last ``among`` loose points, then add the rest if they fit."""
+    """Start each dissolved cluster on one of the last ``among`` loose points, and add the rest if it fits."""
     owed = loose = 0  # to the lower limits, and the load that is left to pay that with
     for place in range(block.n_saved):
         j = block.saved[place]

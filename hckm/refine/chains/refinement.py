@@ -18,8 +18,8 @@ from .tuning import TUNING
 class Chains(Searcher):
     """Pass points along chains of neighbouring clusters, and *kick*: build a few clusters anew.
 
-    It suits many or small clusters, and its memory is linear in n and k. It takes neither demands nor
-    weights.
+    It suits small clusters, and its memory is linear in n and k. It takes every instance, but with demands
+    it cannot take Lloyd's steps between its rounds.
 
     Attributes:
         long: Kick for all of ``time_limit``, or without one up to 50·k times, and at first keep what is a

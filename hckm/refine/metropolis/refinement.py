@@ -17,13 +17,13 @@ from .tuning import TUNING
 class Metropolis(Searcher):
     """Anneal by moves and swaps of single points: first the whole, and then a few clusters in each trial.
 
-    It takes every instance, also with demands and weights. It uses one thread and tables of k² entries.
+    It takes every instance. It starts from what the search for counts finds if points may be split.
 
     Attributes:
         long: Use all of ``time_limit``, or without one make up to 50·k trials. A short search does work in
-            proportion to n·k, and about a second's at most.
+            proportion to n·k on small instances, and to n on large ones.
         trials: How many to make, in place of those numbers.
-        lloyd: The limits of the descent before the whole is annealed. It takes 20 steps at most.
+        lloyd: The limits of each descent before the whole is annealed.
     """
 
     supports = Support()

@@ -14,7 +14,7 @@ from ...budget import Budget
 from ...clock import Clock
 from ...model.clustering import Clustering
 from ...plan import Plan
-from ..lloyd import Lloyd
+from ..lloyd import Lloyd, descend
 from ..minibatch.refinement import MiniBatch
 from ..relocation.refinement import Relocation
 from .trials import trial
@@ -115,11 +115,7 @@ def _relaxed(
     search = searches.get(Plan.of(relaxed).short[0]) if rng else None
     with clock.unrecorded():
         first = relaxed.assigned(start.centers, start.n_iter)
-        found = (
-            search(lloyd=lloyd)(relaxed, first, rng)
-            if search and rng
-            else lloyd.descend(relaxed, first, None)
-        )
+        found = search(lloyd=lloyd)(relaxed, first, rng) if search and rng else descend(lloyd, relaxed, first)
     return relaxed.handed_back(found)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from ...assignment.packing.annealing import Cooling, anneal, between, sweep_work
 from ...assignment.packing.fractional import rounded
 from ...assignment.packing.scaled import Scaled
+from ...assignment.protocol import levelled
 from ...budget import Budget
 from ...km.cover import draw
 from ...model.clustering import Clustering
@@ -44,7 +45,7 @@ def trial(
     region, prices = problem.part(rows, clusters), np.zeros(k) if best.prices is None else best.prices.copy()
     if moved is None:
         labels = inside[best.labels[rows]]
-        start = Clustering(labels, centers[clusters], np.inf, prices=_levelled(prices[clusters]))
+        start = Clustering(labels, centers[clusters], np.inf, prices=levelled(prices[clusters]))
     else:
         start = rounded(region, moved[clusters], None, budget.clock)
     sweeps = min(between(*TUNING.trial_sweeps, rng.random()), TUNING.most_trial_work / sweep_work(region))
@@ -59,11 +60,6 @@ def trial(
         prices[clusters] = found.prices + (prices[clusters].mean() - found.prices.mean())
     cost = np.delete(costs, rows).sum() + found.cost
     return Clustering(labels, centers, cost, prices=prices)
-
-
-def _levelled(prices: FloatArray) -> FloatArray:
-    """Within a region only the differences of prices matter."""
-    return prices - np.clip(0, prices.min(), prices.max())
 
 
 def _around(places: FloatArray, centers: FloatArray, size: int, rng: np.random.Generator) -> IntArray:

@@ -7,22 +7,23 @@ from dataclasses import dataclass
 class Tuning:
     """A pair is the least and the most. The *whole* is the first annealing, of all the clusters."""
 
+    # A short search takes this work, and the least of three more: for each pair of a point and a cluster,
+    # for each cluster, and for each point. Beyond the ample work, further points get less.
     least_work: float = 5e6
     work_per_pair: float = 8e3
     work_per_cluster: float = 4e6
     work_per_point: float = 4e5
     ample_work: float = 1.2e9
     work_per_further_point: float = 1e5
-    whole_heat: float = 1.0
     long_work: float = 2e10
     work_per_second: float = 5e8
     work_per_trial: float = 2e7
+    whole_heat: float = 1.0
     whole_share: float = 0.15  # of the work
     whole_sweeps: tuple[int, int] = (48, 700)
     most_passes: int = 4  # over the whole, while no good packing is known
     scrambled: float = 1.5  # A packing that costs this many times its relaxation has given up on distances.
-    relaxed_steps: int = 20  # of Lloyd's with the fractional flow, before the whole
-    relaxed_tol: float = 2e-3
+    relaxed_tol: float = 2e-3  # of Lloyd's steps with the fractional flow, before the whole
     most_points_to_backtrack: int = 40
     most_backtracking_work: float = 5e9
     tolerance: float = 0.02  # what a trial may lose, in costs of a cluster

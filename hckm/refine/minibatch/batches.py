@@ -1,7 +1,7 @@
 """One batch of the annealing: :func:`shortlist` its points, :func:`decide` where each goes, :func:`pull`.
 
 A centre is a weighted mean of its points. A visit gives a point its mass as a weight, which then fades.
-Its load fades alike. Both are 1 on average. The first and the last step may be split between threads in any way.
+Its load fades alike. Both are 1 on average. Threads may split the first and the last step in any way.
 """
 
 from math import exp, inf

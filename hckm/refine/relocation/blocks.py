@@ -1,37 +1,33 @@
 """With many clusters a trial changes only a few of them, so blocks of clusters are searched each alone."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
 import numpy as np
 
 from ..._compiled.threads import run_each
+from ...assignment.protocol import levelled
 from ...budget import Budget
 from ...clock import Clock
 from ...geometry.distances import paired
 from ...geometry.groups import divided, neighbourhoods
 from ...model.clustering import Clustering
 from ...model.instance import Instance
-from ...typing import IntArray
+from ...typing import FloatArray, IntArray
 from ..descent.levels import SampleLevels, resume
-from ..leaps import leap
+from ..lloyd import Lloyd, descend
+from .leaps import leap
 from .trials import search
 from .tuning import TUNING
 
 
 def search_blocks(
-    instance: Instance,
-    start: Clustering,
-    rng: np.random.Generator,
-    budget: Budget,
-    descend: Callable[[Clustering], Clustering],
-    max_steps: int,
+    instance: Instance, start: Clustering, rng: np.random.Generator, budget: Budget, lloyd: Lloyd
 ) -> Clustering:
     """Rounds of trials in blocks side by side. A descent of the whole between them carries load across."""
-    present, k, first = start, instance.n_clusters, True
+    present, k, max_steps = start, instance.n_clusters, lloyd.max_iter
     while budget.lasts() and present.cost > 0:
-        present, first = present if first else descend(present), False
+        present = present if present is start else descend(lloyd, instance, present)
         for _ in range(TUNING.leaps):
             present = leap(instance, present, rng, max_steps)
         work = min(budget.most_work / TUNING.rounds, TUNING.round_per_point * instance.n_points)
@@ -71,33 +67,21 @@ def _round(
         part = instance.part(rows, instance.limits.take(clusters), clock)
         own = Budget(clock, work * shares[number], trials * shares[number])
         levels = SampleLevels(part, None, max_steps, TUNING.block_roughness, exchanges=True)
-        start = replace(resume(present), centers=centers[clusters], prices=_levelled(prices[clusters]))
-        found = search(
-            levels,
-            0,
-            start,
-            np.random.default_rng(seeds[number]),
-            own,
-            horizon=TUNING.block_horizon,
-            overlap=False,
-        )
+        start = replace(resume(present), centers=centers[clusters], prices=levelled(prices[clusters]))
+        stream = np.random.default_rng(seeds[number])
+        found = search(levels, 0, start, stream, own, horizon=TUNING.block_horizon, in_block=True)
         budget.spend(max(own.work, own.most_work), max(own.trials, 1))
+        # Split points make a block's cost differ from that of its labels.
         if found.labels is not None and (found.cost < costs[clusters].sum() or data.loads is not None):
             labels[rows] = clusters[found.labels]
-            prices[clusters] = (
-                found.prices + (prices[clusters].mean() - found.prices.mean()) * start.prices.all()
-            )
+            shift = prices[clusters].mean() - found.prices.mean() if start.prices.all() else 0.0
+            prices[clusters] = found.prices + shift
 
     run_each(run, (-shares).argsort(kind="stable").tolist(), 1e7 * len(blocks))
     return instance.clustering(labels, present.n_iter, prices)
 
 
-def _levelled(prices: np.ndarray) -> np.ndarray:
-    """Within a block only the differences of prices matter."""
-    return prices - np.clip(0, prices.min(), prices.max())
-
-
-def _blocks(centers: np.ndarray, worth: np.ndarray, rng: np.random.Generator) -> list[IntArray]:
+def _blocks(centers: FloatArray, worth: FloatArray, rng: np.random.Generator) -> list[IntArray]:
     """Neighbourhoods, or pairs of smaller ones: one that wants a centre, and one that can spare it."""
     if rng.random() >= TUNING.paired:
         return neighbourhoods(centers, TUNING.block, rng)

@@ -11,9 +11,9 @@ from ...assignment.samples import nested_samples, sample
 from ...budget import Budget
 from ...model.clustering import Clustering
 from ...model.instance import Instance
-from ...plan import least_sample
+from ...plan import MOST_CENTERS_AT_ONCE, least_sample
 from ..descent.levels import MOST_SMALL_POINTS, SampleLevels, resume
-from ..lloyd import Lloyd
+from ..lloyd import Lloyd, descend
 from ..searcher import Searcher
 from .blocks import search_blocks
 from .trials import search
@@ -24,20 +24,20 @@ from .tuning import TUNING
 class Relocation(Searcher):
     """Move or re-seed a few centres, run Lloyd with exchanges of single points, and keep what is better.
 
-    A large instance is searched on a sample first. It takes neither demands nor weights, and keeps tables
-    of k² entries.
+    A large instance is searched on a sample first, and more than 56 clusters in blocks. It takes weights
+    but no demands.
 
     Attributes:
         long: Use all of ``time_limit``, or without one make up to 50·k trials. A short search makes up to
-            2·k. On a small instance it makes up to 3·k, and stops after k − 1 failures in a row. With
-            unequal limits it makes up to 10·k, since it must also find which cluster should have which.
+            3·k, and on a small instance stops after k − 1 failures in a row. With unequal limits it makes
+            up to 10·k, since it must also find which cluster should have which.
         trials: How many moves to try, in place of those numbers.
         lloyd: The limits of each descent.
     """
 
     def _search(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
         n, k, clock, tol = instance.n_points, instance.n_clusters, instance.clock, self.lloyd.tol
-        if k > TUNING.whole:
+        if k > MOST_CENTERS_AT_ONCE:
             return self._in_blocks(instance, start, rng)
         work, trials = TUNING.short_work, min(2 * k, k * k // 2)
         roughness, horizon, failures = TUNING.roughness, TUNING.horizon, inf
@@ -59,27 +59,23 @@ class Relocation(Searcher):
         return levels.best_of(start, best)
 
     def _in_blocks(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
-        clock, steps, n, k = instance.clock, self.lloyd.max_iter, instance.n_points, instance.n_clusters
-        rough = Lloyd(steps, max(TUNING.between, self.lloyd.tol or 0))
-        part, first = instance, start
+        clock, n, k = instance.clock, instance.n_points, instance.n_clusters
+        clock.note("in blocks of clusters")
+        rough = Lloyd(self.lloyd.max_iter, max(TUNING.between, self.lloyd.tol or 0))
+        part, best = instance, start
         if samples := nested_samples(n, least_sample(instance), rng):
-            data, limits = sample(instance.rows, instance.limits, samples[0], allow_empty=False)
+            limits = sample(instance.rows, instance.limits, samples[0], allow_empty=False)[1]
             part = instance.part(np.sort(samples[0]), limits, clock)
             found = partition(part, start.centers, start.prices)
-            first = part.clustering(found.labels, start.n_iter, found.prices)
-        trials = (10 if instance.limits.unequal else TUNING.block_trials) * k
+            best = part.clustering(found.labels, start.n_iter, found.prices)
+        work = max(TUNING.short_work, TUNING.work_per_point * part.n_points)
+        trials = (10 if instance.limits.unequal else 3) * k
         with clock.share(0.5 if samples else 0.9), clock.unrecorded() if samples else nullcontext():
-            best = rough.descend(part, first, None)
-            budget = self._budget(
-                instance,
-                max(TUNING.short_work, TUNING.work_per_point * part.n_points),
-                TUNING.long_work,
-                trials,
-            )
+            best = descend(rough, part, best)
             best = search_blocks(
-                part, best, rng, budget, lambda found: rough.descend(part, found, None), steps
+                part, best, rng, self._budget(instance, work, TUNING.long_work, trials), rough
             )
         if samples:
             best = replace(start, centers=best.centers, prices=best.prices, cost=inf, n_iter=best.n_iter)
-        best = self.lloyd.descend(instance, best, None)
+        best = descend(self.lloyd, instance, best)
         return best if best.cost < start.cost else start

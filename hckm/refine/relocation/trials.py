@@ -30,11 +30,14 @@ def search(
     horizon: float = TUNING.horizon,
     most_failures: float = inf,
     *,
-    overlap: bool = True,
+    in_block: bool = False,
 ) -> Descent:
-    """The best descent on one level. The search also ends after ``most_failures`` in a row."""
+    """The best descent on one level. The search also ends after ``most_failures`` in a row.
+
+    In a block it has one thread, and even its first descent is bounded by the budget.
+    """
     lloyd = levels.solver_at(level)
-    lloyd.most_work = inf if overlap else PAUSE + 2 * budget.most_work
+    lloyd.most_work = PAUSE + 2 * budget.most_work if in_block else inf
     fine = levels.tolerance(lloyd)
     rough = max(fine, roughness)
     best = lloyd.descend(start, levels.max_steps, rough)
@@ -42,7 +45,7 @@ def search(
     note(best)
     work = lloyd.solver.net.work  # A trial takes about as long as that descent.
     if work < budget.most_work / 2 and 0 < best.cost < inf and len(best.centers) > 1 and budget.lasts():
-        overlap = overlap and lloyd.small and work > TUNING.worth_overlapping
+        overlap = not in_block and lloyd.small and work > TUNING.worth_overlapping
         solvers = [lloyd, *(levels.solver_at(level) for _ in range(TUNING.overlap - 1 if overlap else 0))]
         for solver in solvers:
             solver.most_work = min(lloyd.most_work, PAUSE + TUNING.longest_trial * work)

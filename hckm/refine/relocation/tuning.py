@@ -16,18 +16,6 @@ class Tuning:
     small_roughness: float = 5e-4
     small_horizon: float = 3
     most_points_to_fixed_point: int = 12_000  # in a long search
-    whole: int = 56
-    block: int = 40
-    paired: float = 0.5
-    leaps: int = 2
-    rounds: int = 3
-    round_per_point: float = 3e4
-    round_per_cluster: float = 2
-    block_roughness: float = 5e-4
-    block_horizon: float = 3
-    between: float = 2e-3
-    work_per_point: float = 2e4
-    block_trials: float = 3
     longest_trial: float = 8  # as a multiple of the first descent
     patience: int = 40  # failures in a row for each cluster, after which the search starts afresh
     overlap: int = 3  # trials at a time, where each is worth a thread
@@ -39,6 +27,18 @@ class Tuning:
     deal: float = 0.6  # and of the others that deal them anew
     fit: float = 0.4  # and of the deals that first serve the clusters that are filled exactly
     most_free_steps: int = 6  # without limits, before a deal
+
+    # The search in blocks.
+    block: int = 40  # clusters
+    paired: float = 0.5  # the share of the rounds whose blocks join two places
+    leaps: int = 2  # before each round
+    work_per_point: float = 2e4  # of a short search, if that is more than its short work
+    rounds: int = 3  # at least
+    round_per_point: float = 3e4  # the most work of a round
+    round_per_cluster: float = 2  # and its most trials
+    block_roughness: float = 5e-4
+    block_horizon: float = 3
+    between: float = 2e-3  # the roughness of the descents of the whole between the rounds
 
 
 TUNING = Tuning()
