@@ -15,8 +15,12 @@ from .model.limits import Limits
 MOST_DENSE_CLUSTERS = 1024
 """Beyond so many, no flow keeps a table over all pairs of clusters."""
 
-MANY_CLUSTERS, MOST_CENTERS_AT_ONCE = 256, 56
-SMALL, KCH = 16, 256
+MANY_CLUSTERS = 256
+"""Beyond so many, such a table costs more than it saves if the clusters are small."""
+
+MOST_CENTERS_AT_ONCE = 56
+"""More are placed in parts, and moved in blocks."""
+KCH = 256
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Plan:
             "instance" if instance.counted and instance.masses is None else "stand-ins"
         )
         n, k = instance.n_points, instance.n_clusters
-        wide, small = is_wide(instance), k >= 16 and n <= SMALL * k  # Lloyd's steps stall on small clusters.
+        wide, small = is_wide(instance), has_small_clusters(k, n)
         assignment = "wide" if wide else flow_for(k, n)
         if not instance.counted:
             assignment, first = "packing", "metropolis"
@@ -55,9 +59,14 @@ class Plan:
         return cls(view, assignment, (*searches,), (*searches.items(),))
 
 
+def has_small_clusters(k: int, n: int) -> bool:
+    """Lloyd's steps stall on them."""
+    return k >= 16 and n <= 16 * k
+
+
 def has_many_clusters(k: int, n: int) -> bool:
     """Whether the work goes by neighbourhoods. That pays early for small clusters."""
-    return k > MOST_DENSE_CLUSTERS or (k > MANY_CLUSTERS and n <= SMALL * k)
+    return k > MOST_DENSE_CLUSTERS or (k > MANY_CLUSTERS and has_small_clusters(k, n))
 
 
 def is_wide(instance: Instance) -> bool:
