@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies as st
 
 import hckm
 from hckm import clock
-from hckm.machine import own_threads
+from hckm.machine import thread_limit
 from helpers.grid import FACTORS, Cell, cells, checked, core, pairs
 from helpers.planted import planted_loads
 
@@ -24,11 +24,12 @@ mixes = st.builds(
 
 
 def counted(given, most_looks=200_000, **options):
-    """Each look at the clock takes a millisecond. Long loops look, so one that never ends runs out of looks."""
+    """A look at the clock takes a millisecond. Long loops look, so one that never ends runs out of looks."""
     looks = count()
 
     def look():
-        assert (now := next(looks)) < most_looks, "The solve does not end."
+        now = next(looks)
+        assert now < most_looks, "The solve does not end."
         return now / 1000
 
     with pytest.MonkeyPatch.context() as patch:
@@ -100,7 +101,6 @@ def test_planted_clusters_are_found_under_shuffled_limits(k, demands, room):
 def test_threads_do_not_change_the_result(size, limits, amounts):
     given, found = Cell("towns", 3200, size, limits, amounts).problem(), []
     for threads in (1, 3):
-        token = own_threads.set(threads)
-        found.append(checked(given).labels)
-        own_threads.reset(token)
+        with thread_limit(threads):
+            found.append(checked(given).labels)
     np.testing.assert_array_equal(*found)

@@ -34,7 +34,7 @@ THRESHOLDS = [
 
 @pytest.fixture(scope="module", autouse=True)
 def _compiled():
-    for cell in SMALLER[-30:] + [Cell("embedded", 12_000, 60, "tight", "none")]:
+    for cell in [*SMALLER[-30:], Cell("embedded", 12_000, 60, "tight", "none")]:
         checked(cell.problem())
 
 
