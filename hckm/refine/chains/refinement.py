@@ -23,7 +23,7 @@ class Chains(Searcher):
 
     Attributes:
         long: Kick for all of ``time_limit``, or without one up to 50·k times, and at first keep what is a
-            little worse too. A short search kicks briefly, and only where there is room or few points.
+            little worse too. A short search kicks briefly, and only with demands, room or few points.
         trials: How many kicks to make, in place of those numbers.
         lloyd: The limits of each descent.
     """
@@ -34,18 +34,26 @@ class Chains(Searcher):
         n, k = instance.n_points, instance.n_clusters
         rounds = Rounds(instance, start, rng, self.lloyd.max_iter)
         left = _descend(instance, rounds, self.lloyd.tol)
-        budget = self._budget(instance, left, TUNING.long_work)
+        # With demands no flow has found the best labels, so there is much more to gain.
+        extra = 0 if instance.counted else TUNING.with_demands * _short_work(instance)
+        budget = self._budget(instance, left + extra, TUNING.long_work)
         # Chains move no centre far and trade no limits. And on few points one bad cluster weighs much.
-        if self.long or self.trials or instance.limits.upper.max() * k > 1.05 * n or n < TUNING.few_points:
-            heat = TUNING.heat if self.long and budget.most_trials >= 5 * k else 0.0
-            _anneal(instance, rounds, budget, heat)
+        roomy = instance.limits.upper.max() * k > 1.05 * n
+        if self.long and budget.most_trials >= 5 * k:
+            _anneal(instance, rounds, budget, TUNING.heat)
+        elif self.long or self.trials or extra or roomy or n < TUNING.few_points:
+            _anneal(instance, rounds, budget, TUNING.heat / 2 if extra else 0.0)
         return rounds.best
+
+
+def _short_work(instance: Instance) -> float:
+    return min(TUNING.work_per_point * instance.n_points, TUNING.work_per_cluster * instance.n_clusters)
 
 
 def _descend(instance: Instance, rounds: Rounds, tol: float | None) -> float:
     """Seek ever broader chains, with Lloyd's steps between. Returns what is left of a short search's work."""
     (n, d), k = instance.points.shape, instance.n_clusters
-    work = min(TUNING.work_per_point * n, TUNING.work_per_cluster * k) * max(1, d / 8)
+    work = _short_work(instance) * max(1, d / 8)
     if n <= 2 * k:
         work = max(work, TUNING.work_per_pair * min(k, 1000) * max(1, d / 2))
     if n > 16 * k:

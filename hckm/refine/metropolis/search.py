@@ -38,7 +38,8 @@ def search(
     allowed = budget.seconds * TUNING.work_per_second if budget.by_clock else counted
     with clock.share(0.4):
         relaxed = _relaxed(problem, start, lloyd, clock, rng)
-    if budget.most_work <= short_work(problem) and (mended := nearly_as_good(problem, relaxed, rng, clock)):
+    short = budget.most_work <= short_work(problem)
+    if short and (mended := nearly_as_good(problem, relaxed, rng, clock)):
         return replace(_better(start, mended), n_iter=relaxed.n_iter)
     best = _anneal_whole(problem, start, relaxed, _sweeps(problem, allowed), rng, budget)
     if len(problem.points) <= TUNING.most_points_to_backtrack:
@@ -48,6 +49,8 @@ def search(
             best = _better(best, problem.clustering(labels, best.prices))
         if complete:
             return replace(best, n_iter=relaxed.n_iter)
+    if short:
+        budget.most_work = min(budget.most_work, budget.work + TUNING.most_short_trial_work)
     current, mark, marked = best, best.cost, 0
     while budget.lasts() and best.cost > 0:
         tolerance = TUNING.tolerance * best.cost / k * rng.exponential()
@@ -111,11 +114,10 @@ def _relaxed(
         return replace(found, cost=problem.objective.cost(found.labels, problem.centers))
     relaxed = Relaxed.of(problem, clock)
     lloyd = Lloyd(lloyd.max_iter, TUNING.relaxed_tol if lloyd.tol is None else lloyd.tol)
-    searches = {"relocation": Relocation, "minibatch": MiniBatch}
-    search = searches.get(Plan.of(relaxed).short[0]) if rng else None
+    search = MiniBatch if "minibatch" in Plan.of(relaxed).short else Relocation
     with clock.unrecorded():
         first = relaxed.assigned(start.centers, start.n_iter)
-        found = search(lloyd=lloyd)(relaxed, first, rng) if search and rng else descend(lloyd, relaxed, first)
+        found = search(lloyd=lloyd)(relaxed, first, rng) if rng else descend(lloyd, relaxed, first)
     return relaxed.handed_back(found)
 
 
