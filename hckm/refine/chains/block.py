@@ -26,6 +26,8 @@ class Block(State):
 
     lower: Ints
     upper: Ints
+    names: Ints  # whose limits each cluster has by now
+    unequal: int
     sizes: Ints
     held: Ints  # the sum of a cluster's loads
     mass: Floats
@@ -89,8 +91,10 @@ def new_block(data: Merged, labels: IntArray, limits: Limits, most: int, seed: i
         masses=np.ones(n) if data.masses is None else data.masses / data.masses.mean(),
         loads=data.units,
         plain=data.masses is None and data.loads is None,
-        lower=limits.lower,
-        upper=limits.upper,
+        lower=limits.lower.copy(),
+        upper=limits.upper.copy(),
+        names=np.arange(k),
+        unequal=limits.unequal,
         members=tables[0],
         saved_members=tables[1],
         saved_sizes=np.full(k, NONE),

@@ -26,8 +26,24 @@ def _draw(block: Block) -> int:
 
 
 @inner
+def _trade(block: Block, j: int) -> None:
+    """Take the limits of a cluster that leave more room, if both then fit. That need never be undone."""
+    lower, upper, held, k = block.lower, block.upper, block.held, len(block.sizes)
+    first, block.work = int(k * uniform(block)), block.work + k
+    for at in range(first - k, first):
+        roomier = upper[at] > upper[j] or (upper[at] == upper[j] and lower[at] < lower[j])
+        untouched = block.saved_sizes[at] == NONE and block.saved_sizes[j] == NONE
+        if roomier and untouched and lower[j] <= held[at] <= upper[j] and lower[at] <= held[j]:
+            lower[at], lower[j], upper[at], upper[j] = lower[j], lower[at], upper[j], upper[at]
+            block.names[at], block.names[j] = block.names[j], block.names[at]
+            return
+
+
+@inner
 def _dissolve(block: Block, j: int, count: int) -> int:
     """Add a cluster's points to the ``count`` loose ones, and return how many those are then."""
+    if block.unequal:
+        _trade(block, j)
     touch(block, j)
     for at in range(block.sizes[j]):
         block.loose[count + at] = block.members[j, at]

@@ -78,7 +78,7 @@ class Rounds:
         budget: Budget,
     ) -> float:
         """Each block makes its number of ``kicks``. With None it seeks chains from every point."""
-        instance, labels = self._instance, self.present.labels.copy()
+        instance, labels, prices = self._instance, self.present.labels.copy(), np.array(self.present.prices)
         rows_of, place = divided(labels, blocks)
         seeds = self._rng.integers(2**63, size=len(blocks))
 
@@ -90,11 +90,11 @@ class Rounds:
             data, limits = self._data.select(rows), self._limits.take(clusters)
             block = new_block(data, place[labels[rows]], limits, self._most_points, seeds[number])
             search(block, breadth, kicks is None, 0 if kicks is None else kicks[number], heat, int(limit))
-            labels[rows] = clusters[block.labels]
+            labels[rows], prices[clusters[block.names]] = clusters[block.names[block.labels]], prices[clusters]
             budget.spend(block.work, block.trials)
 
         run_each(run, (-works).argsort(kind="stable").tolist(), 1e7 * len(blocks))
-        return self._accept(instance.clustering(labels, self.present.n_iter, self.present.prices))
+        return self._accept(instance.clustering(labels, self.present.n_iter, prices))
 
     def _accept(self, found: Clustering) -> float:
         instance, before, self.present = self._instance, self.present, found
