@@ -20,7 +20,8 @@ MANY_CLUSTERS = 256
 
 MOST_CENTERS_AT_ONCE = 56
 """More are placed in parts, and moved in blocks."""
-KCH = 256
+
+_SHARES = {"metropolis": 0.8, "minibatch": 0.6, "relocation": 0.4}
 
 
 @dataclass(frozen=True)
@@ -41,22 +42,23 @@ class Plan:
 
     @classmethod
     def of(cls, instance: Instance) -> "Plan":
-        view: Literal["instance", "stand-ins"] = (
-            "instance" if instance.counted and instance.masses is None else "stand-ins"
+        (n, d), k, counted = instance.points.shape, instance.n_clusters, instance.counted
+        wide, small, equal = is_wide(instance), has_small_clusters(k, n), not instance.limits.unequal
+        suited = {
+            "metropolis": not counted,
+            "minibatch": counted and equal and (wide or (small and d > MOST_FOR_A_TREE)),
+            "relocation": counted,
+            "chains": small,
+        }
+        long = [name for name in suited if suited[name]]
+        # Here relocation is slow beside the others, and only unequal limits need it: it deals them anew.
+        slow = equal and (wide or (small and k > MANY_CLUSTERS))
+        return cls(
+            view="instance" if counted and instance.masses is None else "stand-ins",
+            assignment="packing" if not counted else "wide" if wide else flow_for(k, n),
+            short=tuple(name for name in long if not (slow and name == "relocation")),
+            long=(*((name, _SHARES[name]) for name in long[:-1]), (long[-1], 1.0)),
         )
-        n, k = instance.n_points, instance.n_clusters
-        wide, small = is_wide(instance), has_small_clusters(k, n)
-        assignment = "wide" if wide else flow_for(k, n)
-        if not instance.counted:
-            assignment, first = "packing", "metropolis"
-        elif wide and not small and not instance.limits.unequal:  # Mini-batches never trade limits.
-            return cls(view, assignment, ("minibatch",), (("minibatch", 0.6), ("relocation", 1.0)))
-        else:
-            first = "relocation"
-        searches = {first: 0.4 if instance.counted else 0.8, "chains": 1.0} if small else {first: 1.0}
-        if small and instance.counted and not instance.limits.unequal and k > KCH:
-            searches = {"chains": 1.0}
-        return cls(view, assignment, (*searches,), (*searches.items(),))
 
 
 def has_small_clusters(k: int, n: int) -> bool:

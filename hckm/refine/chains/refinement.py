@@ -34,15 +34,14 @@ class Chains(Searcher):
         n, k = instance.n_points, instance.n_clusters
         rounds = Rounds(instance, start, rng, self.lloyd.max_iter)
         left = _descend(instance, rounds, self.lloyd.tol)
-        # With demands no flow has found the best labels, so there is much more to gain.
-        extra = 0 if instance.counted else TUNING.with_demands * _short_work(instance)
-        budget = self._budget(instance, left + extra, TUNING.long_work)
-        # Chains move no centre far and trade no limits. And on few points one bad cluster weighs much.
+        # Chains move no centre far, which room calls for. And with demands no flow has found the best labels.
         roomy = instance.limits.upper.max() * k > 1.05 * n
+        extra = roomy * TUNING.with_room if instance.counted else TUNING.with_demands
+        budget = self._budget(instance, left + extra * _short_work(instance), TUNING.long_work)
         if self.long and budget.most_trials >= 5 * k:
             _anneal(instance, rounds, budget, TUNING.heat)
-        elif self.long or self.trials or extra or roomy or n < TUNING.few_points:
-            _anneal(instance, rounds, budget, TUNING.heat / 2 if extra else 0.0)
+        elif self.long or self.trials or extra or n < TUNING.few_points:
+            _anneal(instance, rounds, budget, 0.0 if instance.counted else TUNING.heat / 2)
         return rounds.best
 
 

@@ -10,7 +10,8 @@ class Tuning:
     work_per_point: float = 2.5e4  # A short search takes the less of this
     work_per_cluster: float = 2e5  # and this,
     work_per_pair: float = 1e5  # but this for each of up to 1,000 pairs, which need the longest chains.
-    with_demands: float = 10  # so many times that work is added
+    with_room: float = 1  # So many times that work is added for kicks,
+    with_demands: float = 7  # or so many.
     long_work: float = 5e9
     round_per_cluster: float = 3e4  # the work of a round of kicks
     least_round: float = 2e6

@@ -15,7 +15,7 @@ class Tuning:
     work_per_point: float = 4e5
     ample_work: float = 1.2e9
     work_per_further_point: float = 1e5
-    most_short_trial_work: float = 2e8  # Each trial reaches only a few clusters, and takes one thread.
+    most_short_trial_work: float = 1e8  # Each trial reaches only a few clusters, and takes one thread.
     long_work: float = 2e10
     work_per_second: float = 5e8
     work_per_trial: float = 2e7
