@@ -22,7 +22,7 @@ from .scaled import Scaled
 
 _ROUNDS = 4  # without a time limit
 _ANNEALING_WORK, _BRANCHING_WORK = 3e7, 5e6  # of the first round
-_MENDING_WORK_PER_POINT, _OVERTIME_PER_POINT = 1e5, 3e3
+_MENDING_WORK_PER_POINT, _OVERTIME_PER_POINT = 1e5, 2e3
 _FINE, _NEARLY = 32, 1.003  # points of a cluster, and a ratio of costs
 _SWEEPS, _HEAT, _TRIES = (64, 512), 0.3, 6  # of the gentle annealing
 
@@ -104,7 +104,10 @@ def _any(
                 return draft
         labels, complete = None, False
         if not dealt and (attempt == _ROUNDS - 1 or clock.expired()):
-            dealt, found = True, _mended(problem, replace(start, labels=_dealt(problem)), rng, clock, effort)
+            found = problem.clustering(_dealt(problem), start.prices)
+            dealt, found = True, _mended(problem, found, rng, clock, effort)
+            if found.cost < math.inf and clock.expired():
+                return found
             labels = found.labels if found.cost < math.inf else None
         if labels is None:
             labels, complete = backtrack(problem, draft, Budget(watch, effort * _BRANCHING_WORK))
@@ -130,7 +133,7 @@ def _mended(
         draft = mend(problem, draft, rng, clock, Budget(clock, work))
     if draft.cost == math.inf and clock.expired():
         draft = mend(
-            problem, draft, rng, clock, Budget(Clock(), effort * (3 * MOMENT + _OVERTIME_PER_POINT * n))
+            problem, draft, rng, clock, Budget(Clock(), effort * (5 * MOMENT + _OVERTIME_PER_POINT * n))
         )
     return draft
 
