@@ -63,7 +63,7 @@ class Plan:
 
 def has_small_clusters(k: int, n: int) -> bool:
     """Lloyd's steps stall on them."""
-    return k >= 16 and n <= 16 * k
+    return k >= 16 and n <= 20 * k
 
 
 def has_many_clusters(k: int, n: int) -> bool:
@@ -106,10 +106,17 @@ def local_search_tries_all(instance: Instance) -> bool:
     return instance.n_points**2 * (instance.n_features + 4) <= 5e8
 
 
-def greedy_tries_free_centers(limits: Limits, total: int) -> bool:
+def greedy_tries_more(limits: Limits, total: int) -> bool:
     """Free centres show who needs which limit. And parts get centres by an estimate, which room can spoil."""
     k = len(limits)
-    return limits.unequal or bool(k > MOST_CENTERS_AT_ONCE and limits.upper[0] * k > 1.1 * total + k)
+    return limits.unequal or bool(k > MOST_CENTERS_AT_ONCE and limits.upper[0] * k > total + k)
+
+
+def relocates_in_blocks(instance: Instance, *, long: bool) -> bool:
+    """For large clusters, a short search gains too little by blocks unless it must deal limits."""
+    (n, d), k = instance.points.shape, instance.n_clusters
+    worth = long or instance.limits.unequal or n * d <= 1000 * k
+    return k > (MOST_CENTERS_AT_ONCE if worth else MOST_DENSE_CLUSTERS)
 
 
 def least_sample(instance: Instance) -> int:

@@ -1,5 +1,6 @@
 """Greedy placement, with a price on the load that no centre serves yet."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
 
@@ -9,7 +10,7 @@ from .._compiled.jit import kernel
 from ..budget import MOMENT, Ration
 from ..clock import OutOfTime
 from ..geometry.index import nearest_of_many
-from ..plan import greedy_tries_free_centers
+from ..plan import MOST_CENTERS_AT_ONCE, greedy_tries_more, has_many_clusters
 from ..support import Support
 from ..typing import FloatArray, IntArray
 from .knapsack import Pieces, saving, whole_regions
@@ -27,9 +28,9 @@ class Greedy:
     every distance, plus its distance to the mean of the data. The second part has outlying load served
     first, and leaves the last centres what is easy to reach.
 
-    Many centres are placed in parts. If these have room, or if the limits are unequal, it also places the
-    centres as if there were no limits, gives the most room to those that attract the most load, and keeps
-    the placement with the lower T.
+    Many centres are placed in parts. With unequal limits, or room in more than 56 clusters, it also places
+    the centres as if there were no limits, gives the most room to those that attract the most load, and
+    keeps the placement with the least T.
     """
 
     supports = Support()
@@ -40,19 +41,24 @@ class Greedy:
 
 def greedy_placement(problem: HProblem) -> IntArray:
     limits, k = problem.limits, problem.n_clusters
-    placement = by_parts(problem, _one_by_one)
-    if not greedy_tries_free_centers(limits, problem.loads.sum()):
-        return placement
-    try:
+    many = has_many_clusters(k, problem.loads.sum())
+    placements = [by_parts(problem, _one_by_one) if many else _one_by_one(problem)]
+    if not greedy_tries_more(limits, problem.loads.sum()):
+        return placements[0]
+    if not many and k > MOST_CENTERS_AT_ONCE:
+        placements.append(by_parts(problem, _one_by_one))
+    with suppress(OutOfTime):
         free = merged_placement(problem.sites, problem.masses, k, Ration(problem.clock, MOMENT))
-    except OutOfTime:
-        return placement
-    problem.clock.note("also centres without limits")
-    if not limits.unequal:
-        return problem.cheapest(placement, free)
-    attracted = np.bincount(nearest_of_many(problem.sites, problem.sites[free])[0], problem.loads, k)
-    dealt = (free[deal(attracted)] for deal in (limits.matched, limits.fitted))
-    return problem.cheapest(placement, *dealt)
+        problem.clock.note("also centres without limits")
+        placements += _dealt(problem, free) if limits.unequal else [free]
+    return problem.cheapest(*placements)
+
+
+def _dealt(problem: HProblem, free: IntArray) -> list[IntArray]:
+    """The centres that attract the most load get the most room."""
+    nearest = nearest_of_many(problem.sites, problem.sites[free])[0]
+    attracted = np.bincount(nearest, problem.loads, problem.n_clusters)
+    return [free[deal(attracted)] for deal in (problem.limits.matched, problem.limits.fitted)]
 
 
 def _one_by_one(problem: HProblem) -> IntArray:

@@ -15,7 +15,7 @@ from ..plan import MOST_CENTERS_AT_ONCE
 from ..typing import FloatArray, IntArray
 from .problem import HProblem
 
-_NEIGHBOURS, _ROUNDS = 8, 3
+_MOST_CENTERS, _NEIGHBOURS, _ROUNDS = 48, 8, 3
 
 
 def by_parts(problem: HProblem, place: Callable[[HProblem], IntArray]) -> IntArray:
@@ -88,7 +88,7 @@ def _parts(
 ) -> Iterator[tuple[IntArray, IntArray, IntArray]]:
     """Halve along the principal axis. A site may be cut, so that each half's centres can hold its load."""
     k, total = len(centers), loads.sum()
-    if k <= MOST_CENTERS_AT_ONCE or len(rows) == 1:
+    if k <= _MOST_CENTERS or len(rows) == 1:
         yield rows, loads, centers
         return
     along = positions(sites, rows)

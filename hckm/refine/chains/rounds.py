@@ -90,7 +90,10 @@ class Rounds:
             data, limits = self._data.select(rows), self._limits.take(clusters)
             block = new_block(data, place[labels[rows]], limits, self._most_points, seeds[number])
             search(block, breadth, kicks is None, 0 if kicks is None else kicks[number], heat, int(limit))
-            labels[rows], prices[clusters[block.names]] = clusters[block.names[block.labels]], prices[clusters]
+            labels[rows], prices[clusters[block.names]] = (
+                clusters[block.names[block.labels]],
+                prices[clusters],
+            )
             budget.spend(block.work, block.trials)
 
         run_each(run, (-works).argsort(kind="stable").tolist(), 1e7 * len(blocks))

@@ -13,7 +13,7 @@ from ...assignment.packing.scaled import Scaled
 from ...budget import Budget
 from ...clock import Clock
 from ...model.clustering import Clustering
-from ...plan import Plan
+from ...plan import Plan, has_small_clusters
 from ..lloyd import Lloyd, descend
 from ..minibatch.refinement import MiniBatch
 from ..relocation.refinement import Relocation
@@ -50,7 +50,9 @@ def search(
         if complete:
             return replace(best, n_iter=relaxed.n_iter)
     if short:
-        budget.most_work = min(budget.most_work, budget.work + TUNING.most_short_trial_work)
+        small = has_small_clusters(k, len(problem.points))
+        more = TUNING.most_work_before_chains if small else TUNING.most_short_trial_work
+        budget.most_work = min(budget.most_work, budget.work + more)
     current, mark, marked = best, best.cost, 0
     while budget.lasts() and best.cost > 0:
         tolerance = TUNING.tolerance * best.cost / k * rng.exponential()

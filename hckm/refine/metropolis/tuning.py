@@ -15,7 +15,9 @@ class Tuning:
     work_per_point: float = 4e5
     ample_work: float = 1.2e9
     work_per_further_point: float = 1e5
-    most_short_trial_work: float = 1e8  # Each trial reaches only a few clusters, and takes one thread.
+    # Each trial reaches only a few clusters, and takes one thread. Chains do better on small clusters.
+    most_short_trial_work: float = 6e8
+    most_work_before_chains: float = 1e8
     long_work: float = 2e10
     work_per_second: float = 5e8
     work_per_trial: float = 2e7

@@ -11,7 +11,7 @@ from ...assignment.samples import nested_samples, sample
 from ...budget import Budget
 from ...model.clustering import Clustering
 from ...model.instance import Instance
-from ...plan import MOST_CENTERS_AT_ONCE, least_sample
+from ...plan import least_sample, relocates_in_blocks
 from ..descent.levels import MOST_SMALL_POINTS, SampleLevels, resume
 from ..lloyd import Lloyd, descend
 from ..searcher import Searcher
@@ -37,7 +37,7 @@ class Relocation(Searcher):
 
     def _search(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
         n, k, clock, tol = instance.n_points, instance.n_clusters, instance.clock, self.lloyd.tol
-        if k > MOST_CENTERS_AT_ONCE:
+        if relocates_in_blocks(instance, long=self.long):
             return self._in_blocks(instance, start, rng)
         work, trials = TUNING.short_work, min(2 * k, k * k // 2)
         roughness, horizon, failures = TUNING.roughness, TUNING.horizon, inf
