@@ -56,6 +56,19 @@ def test_the_default_against_the_reference_costs(instances, figures):
     assert found["worst_time"] <= 25  # The target is 20, which a noisy minute can spoil.
 
 
+def test_the_subroutines_alone_against_the_reference_costs(instances, figures):
+    costs = {
+        instance.name: statistics.mean(solve(instance, seed, refine="none").cost for seed in SEEDS)
+        / instance.known_cost
+        for instance in instances
+        if instance.known_cost
+    }
+    median, worst = statistics.median(costs.values()), max(costs.values())
+    figures("demands_unrefined", {"median_cost": median, "worst_cost": worst, "instances": costs})
+    assert median <= 1.3
+    assert worst <= 3
+
+
 def test_the_search_against_the_reference_costs(instances, figures):
     rows = {}
     for instance in (instance for instance in instances if instance.known_cost):
@@ -64,7 +77,7 @@ def test_the_search_against_the_reference_costs(instances, figures):
         rows[instance.name] = {"cost": solution.cost / instance.known_cost, "seconds": seconds}
     figures("demands_search", summary(rows) | {"instances": rows})
     assert summary(rows)["mean_cost"] <= 1
-    assert summary(rows)["worst_cost"] <= 1.02  # The target is 1.01.
+    assert summary(rows)["worst_cost"] <= 1.01
 
 
 def test_the_tight_instances_are_packed_by_default(instances, figures):
@@ -94,4 +107,4 @@ def test_the_default_against_a_search_on_drawn_instances(figures):
         searched = solve(instance, 9, refine="search", time_limit=3).cost
         rows[instance.name] = by_default(Dataset(**vars(instance) | {"known_cost": searched}))
     figures("demands_drawn", summary(rows) | {"instances": rows})
-    assert summary(rows)["mean_cost"] <= 1.06  # The target is 1.05.
+    assert summary(rows)["mean_cost"] <= 1.05

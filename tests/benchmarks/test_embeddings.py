@@ -1,4 +1,4 @@
-"""Three tables of token embeddings against Faiss's balanced k-means. This takes about three minutes."""
+"""Three tables of token embeddings against Faiss's balanced k-means. This takes about four minutes."""
 
 import tracemalloc
 
@@ -10,12 +10,18 @@ from hckm_experiments.instances import embeddings
 from helpers.side_by_side import timed
 
 ENGLISH = "sentence-transformers/all-MiniLM-L6-v2"
+WIDER = "sentence-transformers/all-mpnet-base-v2"
 MULTILINGUAL = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 
 
 @pytest.mark.parametrize(
     ("name", "model", "k"),
-    [("english", ENGLISH, 256), ("multilingual", MULTILINGUAL, 100), ("multilingual", MULTILINGUAL, 1000)],
+    [
+        ("english", ENGLISH, 256),
+        ("wider", WIDER, 400),
+        ("multilingual", MULTILINGUAL, 100),
+        ("multilingual", MULTILINGUAL, 1000),
+    ],
 )
 def test_the_default_against_faiss(name, model, k, figures):
     peer = pytest.importorskip("faiss.contrib.e_means").NumpyEmeansBalanced
@@ -38,4 +44,4 @@ def test_the_default_against_faiss(name, model, k, figures):
     assert solution.sizes.max() <= size_max
     assert memory < 2, "A float64 copy alone is twice the input."
     assert solution.cost <= peer_cost
-    assert seconds <= peer_seconds
+    assert seconds <= (0.8 if model == WIDER else 1) * peer_seconds

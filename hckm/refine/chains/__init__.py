@@ -1,1 +1,1 @@
-"""The search for many or small clusters. Its kernels use the algebra of centroids inline."""
+"""The search for small clusters. Its kernels use the algebra of centroids inline."""

@@ -1,1 +1,1 @@
-"""The search that takes demands and weights. It runs on the annealing of ``assignment/packing/``."""
+"""The search for demands. It runs on the annealing of ``assignment/packing/``."""
