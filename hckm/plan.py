@@ -51,8 +51,8 @@ class Plan:
             "chains": small,
         }
         long = [name for name in suited if suited[name]]
-        # Here relocation is slow beside the others, and only unequal limits need it: it deals them anew.
-        slow = equal and (wide or (small and k > MANY_CLUSTERS))
+        # Here relocation is slow beside the others, and gains little.
+        slow = (wide and equal) or (small and k > MOST_DENSE_CLUSTERS and not has_room(instance.limits, n))
         return cls(
             view="instance" if counted and instance.masses is None else "stand-ins",
             assignment="packing" if not counted else "wide" if wide else flow_for(k, n),
@@ -69,6 +69,11 @@ def has_small_clusters(k: int, n: int) -> bool:
 def has_many_clusters(k: int, n: int) -> bool:
     """Whether the work goes by neighbourhoods. That pays early for small clusters."""
     return k > MOST_DENSE_CLUSTERS or (k > MANY_CLUSTERS and has_small_clusters(k, n))
+
+
+def has_room(limits: Limits, total: int) -> bool:
+    """Whether it matters how many centres go where, or which. Full, equal clusters leave no such choice."""
+    return limits.unequal or bool(limits.upper[0] * len(limits) > 1.05 * total)
 
 
 def is_wide(instance: Instance) -> bool:
@@ -108,15 +113,14 @@ def local_search_tries_all(instance: Instance) -> bool:
 
 def greedy_tries_more(limits: Limits, total: int) -> bool:
     """Free centres show who needs which limit. And parts get centres by an estimate, which room can spoil."""
-    k = len(limits)
-    return limits.unequal or bool(k > MOST_CENTERS_AT_ONCE and limits.upper[0] * k > total + k)
+    return limits.unequal or (len(limits) > MOST_CENTERS_AT_ONCE and has_room(limits, total))
 
 
 def relocates_in_blocks(instance: Instance, *, long: bool) -> bool:
-    """For large clusters, a short search gains too little by blocks unless it must deal limits."""
-    (n, d), k = instance.points.shape, instance.n_clusters
-    worth = long or instance.limits.unequal or n * d <= 1000 * k
-    return k > (MOST_CENTERS_AT_ONCE if worth else MOST_DENSE_CLUSTERS)
+    """On large clusters blocks take long, and a short search gains by them only with room."""
+    (n, d), k, limits = instance.points.shape, instance.n_clusters, instance.limits
+    gains = limits.unequal or (has_room(limits, n) and d <= MOST_FOR_A_TREE)
+    return k > (MOST_CENTERS_AT_ONCE if long or gains or n * d <= 1000 * k else MOST_DENSE_CLUSTERS)
 
 
 def least_sample(instance: Instance) -> int:

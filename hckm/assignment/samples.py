@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..geometry.distances import paired
 from ..geometry.duplicates import Merged
+from ..model.clustering import Clustering
 from ..model.limits import Limits
 from ..typing import FloatArray, IntArray
 
@@ -20,6 +22,18 @@ def nested_samples(n: int, smallest: int, rng: np.random.Generator | int) -> lis
         return []
     rows = np.random.default_rng(rng).choice(n, sizes[0], replace=False)
     return [rows[:size] for size in reversed(sizes)]
+
+
+def stratified(points: FloatArray, loads: IntArray | None, pool: IntArray, start: Clustering) -> IntArray:
+    """A sixth of the pool, which has its share of the load in each cluster and at each distance.
+
+    In a random sample a group of points may fit its clusters, although all its points do not.
+    """
+    labels = start.labels[pool]
+    pool = pool[np.lexsort((paired(points, pool, start.centers, labels), labels))]
+    if loads is not None:
+        pool = pool[np.lexsort((loads[pool], np.arange(len(pool)) // _GROWTH**2))]
+    return pool[_GROWTH // 2 :: _GROWTH]
 
 
 def sampled_prices(

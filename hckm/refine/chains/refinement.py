@@ -8,6 +8,7 @@ import numpy as np
 from ...budget import Budget
 from ...model.clustering import Clustering
 from ...model.instance import Instance
+from ...plan import has_room
 from ...support import Support
 from ..searcher import Searcher
 from .rounds import Rounds
@@ -35,9 +36,9 @@ class Chains(Searcher):
         rounds = Rounds(instance, start, rng, self.lloyd.max_iter)
         left = _descend(instance, rounds, self.lloyd.tol)
         # Chains move no centre far, which room calls for. And with demands no flow has found the best labels.
-        roomy = instance.limits.upper.max() * k > 1.05 * n
-        extra = roomy * TUNING.with_room if instance.counted else TUNING.with_demands
-        budget = self._budget(instance, left + extra * _short_work(instance), TUNING.long_work)
+        extra = has_room(instance.limits, n) * TUNING.with_room if instance.counted else TUNING.with_demands
+        share = np.clip((TUNING.kicked_size * k / n) ** 2, 1 / 3, 1) if instance.counted else 1.0
+        budget = self._budget(instance, share * (left + extra * _short_work(instance)), TUNING.long_work)
         if self.long and budget.most_trials >= 5 * k:
             _anneal(instance, rounds, budget, TUNING.heat)
         elif self.long or self.trials or extra or n < TUNING.few_points:

@@ -12,6 +12,7 @@ class Tuning:
     work_per_pair: float = 1e5  # but this for each of up to 1,000 pairs, which need the longest chains.
     with_room: float = 1  # So many times that work is added for kicks,
     with_demands: float = 7  # or so many.
+    kicked_size: float = 12  # Larger clusters gain less by kicks, and without demands get fewer.
     long_work: float = 5e9
     round_per_cluster: float = 3e4  # the work of a round of kicks
     least_round: float = 2e6

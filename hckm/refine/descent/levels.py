@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...assignment.dense.solver import Solver
-from ...assignment.samples import nested_samples, sample
+from ...assignment.samples import nested_samples, sample, stratified
 from ...model.instance import Instance
 from ...plan import least_sample
 from ..protocol import Clustering
@@ -31,6 +31,13 @@ class SampleLevels:
         self._rows = [] if rng is None else nested_samples(instance.n_points, least_sample(instance), rng)
         self.top = len(self._rows)
         instance.clock.note("dense flow, on samples first" if self.top else "dense flow")
+
+    def stratify(self, start: Clustering) -> None:
+        """Make the smallest sample fit for comparing local optima."""
+        if self.top:
+            data = self.instance.rows
+            pool = self._rows[1] if self.top > 1 else np.arange(self.instance.n_points)
+            self._rows[0] = stratified(data.points, data.loads, pool, start)
 
     def solver_at(self, level: int) -> LloydSolver:
         data, limits = self.instance.merged, self.instance.limits

@@ -49,6 +49,8 @@ class Relocation(Searcher):
             trials, failures = min(3 * k, k * k // 2), inf if self.trials else k - 1
             roughness, horizon = TUNING.small_roughness, TUNING.small_horizon
         levels = SampleLevels(instance, rng, self.lloyd.max_iter, tol, exchanges=True)
+        levels.stratify(start)
+        trials *= max(1, TUNING.sampled_points // n) if levels.top else 1
         with clock.share(0.4 if levels.top else 1.0):
             budget = self._budget(instance, work, TUNING.long_work, trials)
             best = search(levels, 0, resume(start), rng, budget, roughness, horizon, failures)

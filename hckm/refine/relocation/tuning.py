@@ -16,6 +16,7 @@ class Tuning:
     small_roughness: float = 5e-4
     small_horizon: float = 3
     most_points_to_fixed_point: int = 12_000  # in a long search
+    sampled_points: int = 60_000  # Trials on a sample are cheap, so fewer points get as many times more.
     longest_trial: float = 8  # as a multiple of the first descent
     patience: int = 40  # failures in a row for each cluster, after which the search starts afresh
     overlap: int = 3  # trials at a time, where each is worth a thread
