@@ -5,7 +5,7 @@ from math import inf
 
 import numpy as np
 
-from ...assignment.packing.annealing import Cooling, anneal, sweep_work
+from ...assignment.packing.annealing import Cooling, anneal, mend, sweep_work
 from ...assignment.packing.backtracking import backtrack
 from ...assignment.packing.feasibility import nearly_as_good
 from ...assignment.packing.fractional import Relaxed, rounded
@@ -98,10 +98,21 @@ def _anneal_whole(
             break
         found = anneal(problem, relaxed, Cooling(sweeps, TUNING.whole_heat, 2.0 * attempt), rng, budget)
         best = _better(best, found)
+        if attempt == 1 and best.cost > TUNING.worth_mending * relaxed.cost:
+            best = _better(best, _mended(problem, relaxed, sweeps, rng, budget.clock))
         budget.clock.found(best.cost * problem.cost_unit)
         if best.cost <= TUNING.scrambled * relaxed.cost or (found.cost < inf and not budget.lasts()):
             break
     return best
+
+
+def _mended(
+    problem: Scaled, relaxed: Clustering, sweeps: int, rng: np.random.Generator, clock: Clock
+) -> Clustering:
+    """Without room, loads drift between distant groups as they anneal. A repair alone can then do better."""
+    if len(problem.points) < TUNING.least_size_to_mend * len(problem.limits) or clock.expired():
+        return replace(relaxed, cost=inf)
+    return mend(problem, relaxed, rng, clock, Budget(clock, 2 * sweeps * sweep_work(problem)))
 
 
 def _relaxed(

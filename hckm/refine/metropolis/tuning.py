@@ -26,6 +26,8 @@ class Tuning:
     whole_sweeps: tuple[int, int] = (48, 700)
     most_passes: int = 4  # over the whole, while no good packing is known
     scrambled: float = 1.5  # A packing that costs this many times its relaxation has given up on distances.
+    worth_mending: float = 1.02  # Beyond this many times, the relaxation is also repaired without annealing,
+    least_size_to_mend: int = 8  # if the clusters have so many points.
     relaxed_tol: float = 2e-3  # of Lloyd's steps with the fractional flow, before the whole
     most_points_to_backtrack: int = 40
     most_backtracking_work: float = 5e9
