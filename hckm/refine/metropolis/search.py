@@ -50,9 +50,7 @@ def search(
         if complete:
             return replace(best, n_iter=relaxed.n_iter)
     if short:
-        small = has_small_clusters(k, len(problem.points))
-        more = TUNING.most_work_before_chains if small else TUNING.most_short_trial_work
-        budget.most_work = min(budget.most_work, budget.work + more)
+        budget.most_work = _with_trials(problem, budget, best.cost / (relaxed.cost or 1))
     current, mark, marked = best, best.cost, 0
     while budget.lasts() and best.cost > 0:
         tolerance = TUNING.tolerance * best.cost / k * rng.exponential()
@@ -67,6 +65,15 @@ def search(
         clock.found(best.cost * problem.cost_unit)
         budget.report()
     return replace(best, n_iter=relaxed.n_iter)
+
+
+def _with_trials(problem: Scaled, budget: Budget, excess: float) -> float:
+    """The work of a short search in all, once its packing costs ``excess`` times its relaxation."""
+    if has_small_clusters(len(problem.limits), len(problem.points)):
+        return min(budget.most_work, budget.work + TUNING.most_work_before_chains)
+    if excess > TUNING.strayed:
+        return budget.work + 2 * min(budget.most_work, TUNING.ample_work)
+    return min(budget.most_work, budget.work + TUNING.most_short_trial_work)
 
 
 def _afresh(

@@ -18,6 +18,7 @@ class Tuning:
     # Each trial reaches only a few clusters, and takes one thread. Chains do better on small clusters.
     most_short_trial_work: float = 6e8
     most_work_before_chains: float = 1e8
+    strayed: float = 1.15  # times its relaxation: such a packing has points astray, and gets more trials
     long_work: float = 2e10
     work_per_second: float = 5e8
     work_per_trial: float = 2e7
