@@ -51,7 +51,8 @@ def _round(
     prices = np.zeros(k) if present.prices is None else present.prices.copy()
     data = instance.rows
     own = paired(data.points, np.arange(len(labels)), centers, labels)
-    costs = np.bincount(labels, own if data.masses is None else own * data.masses, k)
+    own *= 1.0 if data.masses is None else data.masses
+    costs, paid = np.bincount(labels, own, k), own + data.units * prices[labels]
     # What one more centre would gain around each cluster, by its cost and by the price of its room.
     worth = costs * 2 / max(instance.n_features, 2) + prices * np.bincount(labels, data.loads, k)
     blocks = _blocks(centers, worth, rng)
@@ -74,11 +75,15 @@ def _round(
         # Split points make a block's cost differ from that of its labels.
         if found.labels is not None and (found.cost < costs[clusters].sum() or data.loads is not None):
             labels[rows] = clusters[found.labels]
-            shift = prices[clusters].mean() - found.prices.mean() if start.prices.all() else 0.0
-            prices[clusters] = found.prices + shift
+            prices[clusters] = found.prices if (start.prices == prices[clusters]).all() else np.nan
 
     run_each(run, (-shares).argsort(kind="stable").tolist(), 1e7 * len(blocks))
-    return instance.clustering(labels, present.n_iter, prices)
+    found = instance.clustering(labels, present.n_iter, prices)
+    # A full block's prices do not fit its neighbours'. Take those at which the points pay what they did.
+    own = paired(data.points, np.arange(len(labels)), found.centers, found.labels)
+    paid -= own if data.masses is None else own * data.masses
+    kept = np.bincount(found.labels, paid, k) / np.bincount(found.labels, data.units, k).clip(1)
+    return replace(found, prices=np.where(np.isnan(prices), kept, prices))
 
 
 def _blocks(centers: FloatArray, worth: FloatArray, rng: np.random.Generator) -> list[IntArray]:
