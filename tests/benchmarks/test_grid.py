@@ -142,6 +142,7 @@ def test_ten_times_the_points(figures):
         Cell("uniform", 12_000, 12, "room10", "whole"),
         Cell("towns", 12_000, 4, "band", "heavy"),
         Cell("places", 12_000, 60, "room10", "none"),
+        Cell("places", 12_000, 60, "tight", "none"),
         Cell("duplicates", 12_000, 12, "tight", "weights"),
     ):
         small, large = cell.problem(), cell._replace(n=10 * cell.n).problem()

@@ -18,6 +18,7 @@ from ...geometry.tree import Tree
 from ...model.limits import Limits
 from ...typing import FloatArray, IntArray
 from ..protocol import Assignment
+from ..samples import sample_limits
 from .auction import auction_prices
 from .graph import Arcs, begin, extend, levels, link, new_arcs, new_nodes
 from .paths import admit, repair
@@ -29,7 +30,7 @@ _PATIENCE = (
 # In few and in many dimensions: the arcs that a point is offered at a time, and the points of a cluster from
 # which prices are balanced first. In many, a few centres would otherwise be the nearest to most points.
 _IN_FEW, _IN_MANY = (6, 32), (10, 2)
-_MOST_BALANCINGS = 8
+_MOST_BALANCINGS, _THINNED = 8, 10
 _SETUP = 2000  # work for each point
 
 
@@ -47,7 +48,10 @@ def solve_sparse(
         inverse = None if data.inverse is None else rows.argsort()[data.inverse]
         data = replace(data.select(rows), inverse=inverse)
     problem, prices = (data, limits.take(order), centers[order]), prices[order]
-    prices = _better_start(*problem, prices, clock) if prices.any() else prices
+    if prices.any():
+        prices = _better_start(*problem, prices, clock)
+    elif centers.shape[1] <= MOST_FOR_A_TREE and len(rows) >= _IN_FEW[1] * len(centers):
+        prices = _thinned_prices(*problem, clock)
     flow = _by_paths(*problem, prices, clock, _PATIENCE * len(rows) * max(1, centers.shape[1] / 24))
     flow = flow or _by_paths(*problem, auction_prices(*problem, prices, clock), clock, inf)
     assert flow is not None
@@ -66,6 +70,16 @@ def _better_start(
         return float(paid.sum() - (prices * np.where(prices > 0, limits.upper, limits.lower)).sum())
 
     return max(prices, np.zeros(len(prices)), key=dual_value)
+
+
+def _thinned_prices(data: Merged, limits: Limits, centers: FloatArray, clock: Clock) -> FloatArray:
+    """Those of a few points for each cluster, taken at even steps of the load along the order of a tree."""
+    count, total = _THINNED * len(centers), data.total_load
+    rows = data.units.cumsum().searchsorted((np.arange(count) + 0.5) * total / count)
+    few = Merged(data.points[rows], None, None if data.rates is None else data.rates[rows])
+    return solve_sparse(
+        few, sample_limits(limits, count, total, allow_empty=True), centers, None, clock
+    ).prices
 
 
 def _by_paths(

@@ -15,7 +15,7 @@ from ..lloyd import Lloyd, descend
 
 _LEAST_PROMISE = 0.05  # of the cost
 _CHOOSINESS = 4  # how strongly the draw favours the extreme prices
-_MOST_STEPS, _ROUGHNESS, _WORK_PER_POINT = 6, 5e-3, 1e4  # of the descent
+_MOST_STEPS, _ROUGHNESS, _WORK_PER_POINT, _MOST_WORK = 6, 5e-3, 1e4, 3e8  # of the descent
 
 
 def leap(instance: Instance, present: Clustering, rng: np.random.Generator, max_steps: int) -> Clustering:
@@ -32,5 +32,6 @@ def leap(instance: Instance, present: Clustering, rng: np.random.Generator, max_
     centers = present.centers.copy()
     centers[cheap] = instance.points[rng.choice(np.flatnonzero(labels == dear))]
     start = replace(present, centers=centers, prices=np.zeros(k), cost=inf)
-    found = descend(Lloyd(min(max_steps, _MOST_STEPS), _ROUGHNESS), instance, start, None, _WORK_PER_POINT)
+    work = min(_WORK_PER_POINT, _MOST_WORK / instance.n_points)
+    found = descend(Lloyd(min(max_steps, _MOST_STEPS), _ROUGHNESS), instance, start, None, work)
     return found if found.cost < present.cost else present
