@@ -19,7 +19,7 @@ MANY_CLUSTERS = 256
 """Beyond so many, such a table costs more than it saves if the clusters are small."""
 
 MOST_CENTERS_AT_ONCE = 56
-"""More are placed in parts, and moved in blocks."""
+"""More may be placed in parts, and moved in blocks."""
 
 _SHARES = {"metropolis": 0.8, "minibatch": 0.6, "relocation": 0.4}
 
@@ -44,19 +44,19 @@ class Plan:
     def of(cls, instance: Instance) -> "Plan":
         (n, d), k, counted = instance.points.shape, instance.n_clusters, instance.counted
         wide, small, equal = is_wide(instance), has_small_clusters(k, n), not instance.limits.unequal
+        # If crowded, and in a short search of a wide instance, relocation is slow and gains little.
+        crowded = small and k > MOST_DENSE_CLUSTERS and not has_room(instance.limits, n)
         suited = {
             "metropolis": not counted,
             "minibatch": counted and equal and (wide or (small and d > MOST_FOR_A_TREE)),
-            "relocation": counted,
+            "relocation": counted and not crowded,
             "chains": small,
         }
         long = [name for name in suited if suited[name]]
-        # Here relocation is slow beside the others, and gains little.
-        slow = (wide and equal) or (small and k > MOST_DENSE_CLUSTERS and not has_room(instance.limits, n))
         return cls(
             view="instance" if counted and instance.masses is None else "stand-ins",
             assignment="packing" if not counted else "wide" if wide else flow_for(k, n),
-            short=tuple(name for name in long if not (slow and name == "relocation")),
+            short=tuple(name for name in long if not (wide and equal and name == "relocation")),
             long=(*((name, _SHARES[name]) for name in long[:-1]), (long[-1], 1.0)),
         )
 

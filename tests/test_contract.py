@@ -112,7 +112,7 @@ def test_many_clusters_are_tried_only_where_they_are_claimed(check):
     ("lacks", "k", "options", "reason"),
     [
         ("demands", 2, {"size_max": 2000, "demands": 1}, "demands"),
-        ("weights", 2, {"size_max": 2000, "sample_weight": 1}, "sample weights"),
+        ("weights", 2, {"size_max": 2000, "sample_weight": 2}, "sample weights"),
         ("unequal_limits", 2, {"size_max": [1000, 1001]}, "limits that differ"),
         ("many_clusters", 1025, {"size_max": 2}, "more than 1,024 clusters"),
     ],

@@ -50,7 +50,7 @@ def test_the_parts_of_a_problem_are_feasible_and_share_out_all_of_it(seed):
         seen.append((part.loads.sum(), part.n_clusters))
         return np.zeros(part.n_clusters, np.int64)
 
-    parts.by_parts(problem, problem.limits, place)
+    parts.by_parts(problem, place)
     assert np.sum(seen, axis=0).tolist() == [weights.sum(), k]
 
 

@@ -74,7 +74,7 @@ def test_the_unit_of_the_demands_does_not_matter(seed, spare):
 
 @pytest.mark.parametrize("amounts", ["none", "whole"])
 def test_a_large_flow_that_runs_out_of_time_is_finished_in_parts(amounts):
-    given = Cell("core", 12_000, 12, "band", amounts).problem()
+    given = Cell("places", 20_000, 12, "tight", amounts).problem()
     assert "finished in parts" in counted(given, time_limit=0.001).plan["partition"]
 
 

@@ -40,13 +40,20 @@ def test_the_plan_names_each_stage_and_is_printed():
 def test_the_plan_changes_between_256_and_257_clusters():
     below, above = (hckm.solve(X, k, 12) for k in (256, 257))
     assert (below.plan["h"], above.plan["h"]) == ("Greedy", "Greedy; in parts of the sites")
-    assert (searches_of(below), searches_of(above)) == (["auto", "relocation"], ["auto", "chains"])
+    assert ["sparse flow" in solution.plan["refine"] for solution in (below, above)] == [False, True]
+    assert searches_of(below) == searches_of(above) == ["auto", "relocation", "chains"]
+
+
+def test_small_clusters_in_many_dimensions_are_annealed_first():
+    solution = hckm.solve(np.random.default_rng(0).normal(size=(200, 9)), 40, 5)
+    assert searches_of(solution) == ["auto", "minibatch", "relocation", "chains"]
 
 
 def test_the_plan_tells_of_stand_ins():
     found = hckm.solve(X[:200], 5, 170, demands=DEMANDS).plan
     assert all("stand-in" in found[stage] for stage in ("km", "h"))
-    assert (found["partition"], found["refine"]) == ("fractional flow and packing", "Auto; Metropolis")
+    assert found["partition"] == "fractional flow and packing; dense flow"
+    assert found["refine"].startswith("Auto; Metropolis")
 
 
 @pytest.mark.parametrize("km", [HsuTelgarsky, LocalSearch])
@@ -77,7 +84,6 @@ def test_step_11_and_lloyd_use_one_flow_on_wide_data(wide):
     ("name", "n", "k", "options"),
     [
         ("relocation", 400, 8, {"size_max": 55}),
-        ("chains", 1500, 300, {"size_max": 5}),
         ("metropolis", 200, 5, {"size_max": 170, "demands": DEMANDS}),
     ],
 )
@@ -86,6 +92,11 @@ def test_auto_and_search_only_choose_among_the_named_searches(name, n, k, option
         first, second = (hckm.solve(X[:n], k, refine=option, **options) for option in (chooser, chosen))
         np.testing.assert_array_equal(first.labels, second.labels)
         assert first.cost < first.costs["update"]
+
+
+def test_auto_on_very_many_full_clusters_is_chains():
+    auto, named = (hckm.solve(X[:2060], 1030, 2, refine=option) for option in ("auto", "chains"))
+    np.testing.assert_array_equal(auto.labels, named.labels)
 
 
 def test_auto_on_wide_data_is_minibatch(wide):
@@ -98,13 +109,13 @@ def test_auto_on_wide_data_is_minibatch(wide):
 @pytest.mark.parametrize("k", [6, 257])
 def test_a_named_search_runs_where_the_plan_would_choose_another(name, k):
     solution = hckm.solve(X[:1200], k, 1200 // k + 1, refine=name)
-    assert searches_of(solution) == [name]
+    assert searches_of(solution) == ([name, "relocation"] if name == "metropolis" else [name])
     assert solution.cost < solution.costs["update"]
 
 
-@pytest.mark.parametrize("name", ["relocation", "chains", "minibatch"])
+@pytest.mark.parametrize("name", ["relocation", "minibatch"])
 def test_a_search_refuses_what_it_does_not_support_before_any_work(name):
-    with pytest.raises(Unsupported, match="does not support demands or sample weights"):
+    with pytest.raises(Unsupported, match="does not support demands\\."):
         hckm.solve(X[:200], 5, 170, demands=DEMANDS, sample_weight=DEMANDS, km=pytest.fail, refine=name)
 
 

@@ -53,7 +53,7 @@ def test_the_default_against_the_reference_costs(instances, figures):
     found = summary(rows) | {"median_time": statistics.median(times), "worst_time": max(times)}
     figures("demands_default", found | {"instances": rows})
     assert found["mean_cost"] <= 1.03
-    assert found["worst_time"] <= 25  # The target is 20, which a noisy minute can spoil.
+    assert found["worst_time"] <= 20
 
 
 def test_the_subroutines_alone_against_the_reference_costs(instances, figures):

@@ -76,6 +76,9 @@ def _near(problem: Scaled, start: Clustering, rng: np.random.Generator, clock: C
         draft = _mended(problem, draft, rng, clock, 1)
         if draft.cost < math.inf or clock.expired():
             break
+    if quick and not clock.expired():  # A repair alone stays nearer to the rounding.
+        mended = mend(problem, start, rng, clock, Budget(clock, cooling.sweeps * work))
+        return mended if mended.cost < draft.cost else draft
     return draft
 
 

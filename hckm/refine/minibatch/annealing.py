@@ -25,6 +25,7 @@ from .batches import Memory, begin, decide, pull, shortlist
 class _Tuning:
     passes: tuple[int, int] = (3, 16)  # the fewest and the most of a short search
     visits: int = 30_000  # for each cluster, within those passes
+    dimensions: int = 512  # Beyond so many a pass is dearer, and the most passes are fewer in proportion.
     long_factor: float = 4.0
     memory: float = 0.33  # A centre first remembers this times the root of its visits, in points.
     cooling: float = 1.3  # Weights fade at a rate that falls as this power of the share of the work left.
@@ -47,7 +48,8 @@ def anneal(
     """Centres, and prices at which their clusters nearly meet the limits. Short of time, it cools faster."""
     n, k, (first, last) = instance.n_points, instance.n_clusters, _TUNING.stiffness
     size = n / k
-    passes = (_TUNING.long_factor if long else 1.0) * float(np.clip(_TUNING.visits / size, *_TUNING.passes))
+    most = _TUNING.passes[1] * min(1.0, _TUNING.dimensions / instance.n_features)
+    passes = (_TUNING.long_factor if long else 1.0) * max(_TUNING.passes[0], min(_TUNING.visits / size, most))
     memory = _TUNING.memory * sqrt(passes * size) * k
     run = _Batches(instance, start, min(1.0, memory / n))
     state, budget, order = run.state, Budget(instance.clock, trials=passes * n), np.empty(0, np.int64)

@@ -30,9 +30,9 @@ def test_only_the_unsupported_instance_is_skipped(tmp_path, monkeypatch, target)
 
 
 def test_a_refusal_of_the_toy_too_is_no_failure(tmp_path):
-    """The toy has weights if the instance has."""
+    """The toy has demands if the instance has."""
     (path := tmp_path / "points.csv").write_text("x,w\n0,1\n1,2\n8,1\n9,3\n")
-    instance = ["instance=file", f"instance.path={path}", "instance.weight=w", "k=2"]
-    summary = sweep([*instance, "refine=chains,lloyd", "references.effort=null"], tmp_path / "out")
+    instance = ["instance=file", f"instance.path={path}", "instance.demand=w", "k=2", "size_max=4"]
+    summary = sweep([*instance, "refine=relocation,lloyd", "references.effort=null"], tmp_path / "out")
     assert (summary.ok, summary.counts) == (True, {"ok": 1, "skipped": 1})
-    assert "Chains does not support sample weights." in str(summary)
+    assert "Relocation does not support demands." in str(summary)
