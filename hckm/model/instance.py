@@ -42,6 +42,7 @@ class Instance:
     clock: Clock = field(default_factory=Clock, repr=False)
     demands: FloatArray | None = field(default=None, repr=False)
     sample_weight: FloatArray | None = field(default=None, repr=False)
+    _flow_work = np.inf  # for each point, beyond which a rough assignment will do for a search
 
     @classmethod
     def create(

@@ -46,6 +46,7 @@ class Relaxed(Instance):
     units: IntArray = field(kw_only=True, repr=False)
     fineness: float = field(kw_only=True)
     allow_empty: bool = field(kw_only=True)
+    _flow_work = _WORK_PER_POINT
 
     @classmethod
     def of(cls, problem: Scaled, clock: Clock, units_per_point: int = UNITS_PER_POINT) -> "Relaxed":

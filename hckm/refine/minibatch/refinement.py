@@ -5,6 +5,7 @@ from math import inf
 
 import numpy as np
 
+from ...assignment.exact import partition
 from ...model.clustering import Clustering
 from ...model.instance import Instance
 from ..lloyd import exact_steps
@@ -22,7 +23,7 @@ class MiniBatch(Searcher):
     demands, and never gives a limit to another centre.
 
     Attributes:
-        long: Anneal for four times the 3 to 16 passes over the points that a short search makes.
+        long: Anneal for four times the passes over the points that a short search makes.
         trials: Has no effect, since this search makes one annealing.
         lloyd: The limits of the closing descent.
     """
@@ -36,5 +37,8 @@ class MiniBatch(Searcher):
             centers, prices = anneal(instance, start, rng, long=self.long)
         annealed = replace(start, centers=centers, prices=prices, cost=inf)
         tol = _GAIN if self.lloyd.tol is None else self.lloyd.tol
-        found = exact_steps(instance, annealed, self.lloyd.max_iter, tol)
+        found = exact_steps(instance, annealed, self.lloyd.max_iter, tol, instance._flow_work)
+        if found is annealed and not clock.expired():  # The work ran out.
+            rough = partition(instance, centers, None, instance._flow_work * instance.n_points)
+            found = instance.clustering(rough.labels, start.n_iter, rough.prices)
         return found if found.cost < start.cost else start

@@ -24,13 +24,13 @@ from .tuning import TUNING
 class Relocation(Searcher):
     """Move or re-seed a few centres, run Lloyd with exchanges of single points, and keep what is better.
 
-    A large instance is searched on a sample first, and more than 56 clusters in blocks. It takes weights
-    but no demands.
+    A large instance is searched on a sample first, and many clusters in blocks. It takes weights but no
+    demands.
 
     Attributes:
-        long: Use all of ``time_limit``, or without one make up to 50·k trials. A short search makes up to
-            3·k, and on a small instance stops after k − 1 failures in a row. With unequal limits it makes
-            up to 10·k, since it must also find which cluster should have which.
+        long: Use all of ``time_limit``, or without one make up to 50·k trials. A short search makes a few
+            for each cluster, and on a small instance stops after k − 1 failures in a row. With unequal limits
+            it makes more, since it must also find which cluster should have which.
         trials: How many moves to try, in place of those numbers.
         lloyd: The limits of each descent.
     """
