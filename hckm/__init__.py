@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .assigning import assign as assign
     from .assignment.protocol import Assignment as Assignment
-    from .bounds.exact import Optimum as Optimum, optimum as optimum
+    from .bounds.exact import Optimum as Optimum
     from .bounds.lower import LowerBound as LowerBound, lower_bound as lower_bound
+    from .bounds.proving import optimum as optimum
     from .errors import (
         InfeasibleInstance as InfeasibleInstance,
         NoSolutionFound as NoSolutionFound,
@@ -31,8 +32,9 @@ __version__ = "0.2.0"
 _EXPORTS = {
     "assigning": ["assign"],
     "assignment.protocol": ["Assignment"],
-    "bounds.exact": ["Optimum", "optimum"],
+    "bounds.exact": ["Optimum"],
     "bounds.lower": ["LowerBound", "lower_bound"],
+    "bounds.proving": ["optimum"],
     "errors": ["InfeasibleInstance", "NoSolutionFound", "TooLarge"],
     "estimator": ["CapacitatedKMeans"],
     "guarantee": ["Factor", "Guarantee"],

@@ -37,6 +37,7 @@ class Budget:
     def spend(self, work: float = 0, trials: int = 0) -> None:
         with self._lock:
             self.work, self.trials = self.work + int(work), self.trials + trials
+            self.clock.work += int(work)
 
     def seconds_left(self) -> float:
         return self.clock.remaining()
@@ -71,6 +72,13 @@ class Ration(Clock):
             raise OutOfTime
         if self._work >= self._least:
             self._clock.check(work)
+
+
+class CountedClock(Clock):
+    """Its seconds are the work of the budgets on it, so that a search for so long always does the same."""
+
+    def _now(self) -> float:
+        return self.work / 1e9
 
 
 class Exhausted(Exception):

@@ -28,15 +28,19 @@ class Clock:
         self.wall: dict[str, float] = {}
         self.cpu: dict[str, float] = {}
         self.ran: dict[str, list[str]] = {}
+        self.work = 0  # what the budgets on this clock have counted
         self._found: list[tuple[float, float]] = []
-        self._start = perf_counter()
+        self._start = self._now()
         self._deadline = self._start + self.time_limit
         self._progress = progress
         self._stage = ""
 
+    def _now(self) -> float:
+        return perf_counter()
+
     def remaining(self) -> float:
         """Seconds left for the current stage: infinite without a limit, and negative when overdue."""
-        return self._deadline - perf_counter()
+        return self._deadline - self._now()
 
     def expired(self) -> bool:
         return self.remaining() <= 0
@@ -48,7 +52,7 @@ class Clock:
 
     def share_used(self) -> float:
         """Of the whole time limit, and 0 without one."""
-        return (perf_counter() - self._start) / self.time_limit
+        return (self._now() - self._start) / self.time_limit
 
     def report(self, share_done: float) -> None:
         if self._progress is not None:
@@ -62,7 +66,7 @@ class Clock:
     def found(self, cost: float) -> None:
         """Note the cost of a clustering of all the points that meets the limits."""
         if not self._found or cost < self._found[-1][1]:
-            self._found.append((perf_counter() - self._start, cost))
+            self._found.append((self._now() - self._start, cost))
 
     def history(self, cost: float) -> tuple[tuple[float, float], ...]:
         """The seconds and cost of each improvement, down to the final ``cost``."""
@@ -83,7 +87,7 @@ class Clock:
     def share(self, share: float) -> Iterator[None]:
         """Allow the block only this share of the remaining time."""
         deadline = self._deadline
-        self._deadline = min(deadline, perf_counter() + share * self.remaining())
+        self._deadline = min(deadline, self._now() + share * self.remaining())
         try:
             yield
         finally:

@@ -16,7 +16,8 @@ from typing import Any
 import numpy as np
 
 from .assignment.first import first_assignment
-from .bounds.exact import optimum, partition_cost
+from .bounds.exact import partition_cost
+from .bounds.proving import optimum
 from .errors import TooLarge, Unavailable
 from .guarantee import NO_FACTOR
 from .hmetric.problem import HProblem

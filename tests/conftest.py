@@ -24,7 +24,10 @@ def counted_effort(monkeypatch):
     """A lower bound's time limit counts its predicted work, so that a busy machine proves as much."""
     from hckm.budget import Effort
 
-    monkeypatch.setattr(Effort, "used", lambda effort: effort.work / 1e9)
+    timed = Effort.__init__
+    monkeypatch.setattr(
+        Effort, "__init__", lambda self, seconds, by_clock: timed(self, seconds, by_clock=False)
+    )
 
 
 @pytest.fixture(scope="session", autouse=True)

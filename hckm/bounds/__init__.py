@@ -7,6 +7,14 @@
 from .exact import optimum_in_reach
 from .lower import bound_with_effort
 from .neighbors import neighbor_bound
+from .proving import optimum_with_effort
 from .transport import MILP_GAP, transport_bound
 
-__all__ = ["MILP_GAP", "bound_with_effort", "neighbor_bound", "optimum_in_reach", "transport_bound"]
+__all__ = [
+    "MILP_GAP",
+    "bound_with_effort",
+    "neighbor_bound",
+    "optimum_in_reach",
+    "optimum_with_effort",
+    "transport_bound",
+]

@@ -27,6 +27,7 @@ class Axes:
         error: How far the coordinates are, in all, from an exact projection on orthonormal axes.
     """
 
+    directions: FloatArray
     head: FloatArray
     tails: FloatArray
     error: float
@@ -55,7 +56,7 @@ class Axes:
             tails = np.maximum(eigenvalues.cumsum()[::-1] - 8 * EPSILON * (n + d) * d * size**2, 0)
         axes = np.ascontiguousarray(axes[:_MOST_AXES])
         skew = float(np.linalg.norm(axes @ axes.T - np.eye(len(axes))))
-        return cls(offsets @ axes.T, np.append(tails, 0.0), (skew + 64 * EPSILON * d) * size, k)
+        return cls(axes, offsets @ axes.T, np.append(tails, 0.0), (skew + 64 * EPSILON * d) * size, k)
 
     @property
     def count(self) -> int:

@@ -1,14 +1,14 @@
 """Exact optima, where an instance is tiny or lies on a line."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..errors import InfeasibleInstance, TooLarge
+from ..errors import InfeasibleInstance
 from ..model.clustering import Clustering
 from ..model.instance import Instance
-from ..typing import FloatArray, IntArray, SizeLimit
+from ..typing import FloatArray, IntArray
 from . import intervals, subsets
 
 # Points count as collinear if they are so up to the rounding of a rotation, and the answer is accepted
@@ -18,74 +18,53 @@ _OFF_LINE, _SAME_COST = 1e-9, 1e-11
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """An optimal partition.
+    """The best partition that was found, and what is proved of it.
 
     Attributes:
         labels: The cluster of each point, shape (n,). Cluster j meets the j-th limits.
         cost: The sum of squared distances from the points to their centroids.
-        method: ``"subsets"``, ``"intervals"``, or ``"trivial"`` where only one partition exists.
+        method: ``"subsets"`` or ``"intervals"`` for an exact optimum, or ``"trivial"`` where only one
+            partition exists. Otherwise it is the method of the :class:`LowerBound`.
+        lower_bound: No partition within the limits costs less. For an exact optimum it is ``cost``.
+        optimal: Whether ``gap`` is at most the one that was asked for.
     """
 
     labels: IntArray = field(repr=False)
     cost: float
     method: str
+    lower_bound: float = math.nan
+    optimal: bool = True
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.lower_bound):
+            object.__setattr__(self, "lower_bound", self.cost)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Pickles of 0.2 hold exact optima, without a bound."""
+        vars(self).update({"lower_bound": state["cost"]} | state)
+
+    @property
+    def gap(self) -> float:
+        """How far ``cost`` can be above the optimum: 0.02 is 2%."""
+        return gap_of(self.cost, self.lower_bound)
 
 
-def optimum(
-    X: ArrayLike,
-    n_clusters: int,
-    size_max: SizeLimit | None,
-    *,
-    size_min: SizeLimit = 0,
-    demands: ArrayLike | None = None,
-    sample_weight: ArrayLike | None = None,
-) -> Optimum:
-    """The least-cost partition into ``n_clusters`` non-empty clusters within the size limits.
-
-    In any dimension and with any limits this reaches n = 17, and up to 22 for few clusters. For points on a
-    line (in any dimension) with equal limits it reaches n = 15,000 for any k, and a million for k up to 50.
-    Unequal limits on a line are solved too, while there are few distinct ones. With demands or weights a
-    line is no help.
-
-    Args:
-        X: Points, shape (n, d), or (n,) in one dimension.
-        n_clusters: The number of clusters, k.
-        size_max: The greatest cluster size: one number, one per cluster, or None for no limit.
-        size_min: The least cluster size: one number, or one per cluster.
-        demands: What each point counts against the limits, as in :func:`hckm.solve`.
-        sample_weight: What multiplies each point's squared distance, likewise.
-
-    Raises:
-        TooLarge: At once, if the instance is beyond reach. :func:`hckm.lower_bound` answers at any size.
-        InfeasibleInstance: If no partition meets the limits.
-
-    Example:
-        >>> round(optimum([0, 1, 2, 3, 20, 21], 2, 3).cost, 2)
-        206.67
-    """
-    instance = Instance.create(
-        X, n_clusters, size_max, size_min, demands=demands, sample_weight=sample_weight
-    )
-    found = optimum_in_reach(instance)
-    if found is None:
-        raise TooLarge(
-            f"The exact optimum of {instance.n_points:,} points in {instance.n_features} dimension(s) with "
-            f"{instance.n_clusters:,} clusters is out of reach. It is computed for up to 17 points (up to "
-            f"{subsets.MAX_POINTS} with few clusters), and for up to 15,000 points on a line with equal "
-            "limits (more with few clusters) and no demands or weights. "
-            "Use hckm.lower_bound for a certified bound at any size."
-        )
-    return found
+def gap_of(cost: float, bound: float) -> float:
+    if cost == 0:
+        return 0.0
+    return max(0.0, cost / bound - 1) if bound > 0 else math.inf
 
 
-def optimum_in_reach(instance: Instance) -> Optimum | None:
-    """The optimum, or None if no exact method reaches the instance."""
+def optimum_in_reach(instance: Instance, most_work: float = math.inf) -> Optimum | None:
+    """The optimum, or None if no exact method reaches the instance within about so many nanoseconds."""
     n, k = instance.n_points, instance.n_clusters
     if k in (1, n) and instance.loads.admit(labels := np.arange(n) % k):
         return Optimum(labels, partition_cost(instance.points, labels, instance.sample_weight), "trivial")
-    tiny = subsets.in_reach(n, instance.limits, None if instance.demands is None else instance.loads)
+    tiny = subsets.in_reach(
+        n, instance.limits, None if instance.demands is None else instance.loads, most_work
+    )
     # Below a dozen points, trying all subsets is quicker than looking for a line.
-    if instance.plain and not (tiny and n <= 12) and (found := _optimum_on_line(instance)):
+    if instance.plain and not (tiny and n <= 12) and (found := _optimum_on_line(instance, most_work)):
         return found
     return optimum_by_subsets(instance) if tiny else None
 
@@ -112,12 +91,14 @@ def partition_cost(points: FloatArray, labels: IntArray, weights: FloatArray | N
     ).cost
 
 
-def _optimum_on_line(instance: Instance) -> Optimum | None:
+def _optimum_on_line(instance: Instance, most_work: float) -> Optimum | None:
     points, limits = instance.points, instance.limits
     # A few rows rule out most inputs, without a pass over all of them.
     if _line_coordinates(points[:: 1 + len(points) // 64]) is None:
         return None
-    if not intervals.in_reach(len(points), limits) or (values := _line_coordinates(points)) is None:
+    if not intervals.in_reach(len(points), limits) or intervals.work(len(points), limits) > most_work:
+        return None
+    if (values := _line_coordinates(points)) is None:
         return None
     labels = intervals.best_labels(values, limits)
     cost = partition_cost(points, labels)

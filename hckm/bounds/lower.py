@@ -1,8 +1,9 @@
 """Proved lower bounds on the optimum, at any size."""
 
 import math
-from collections.abc import Callable
-from contextlib import suppress
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from threading import get_ident
 from time import perf_counter
@@ -18,7 +19,11 @@ from ..machine import thread_limit
 from ..model.instance import Instance
 from ..model.solution import Solution
 from ..typing import IntArray, SizeLimit
-from .schedule import Schedule
+from .certificate import certificate_at
+from .exact import gap_of
+from .schedule import claims, instant_bound
+from .standing import Standing
+from .start import Start
 
 DEFAULT_GAP = 1e-3
 _REPORT_EVERY = 0.1  # seconds
@@ -44,9 +49,7 @@ class LowerBound:
     @property
     def gap(self) -> float:
         """How far ``cost`` can be above the optimum: 0.02 is 2%."""
-        if self.cost == 0:
-            return 0.0
-        return max(0.0, self.cost / self.value - 1) if self.value > 0 else math.inf
+        return gap_of(self.cost, self.value)
 
 
 def lower_bound(
@@ -61,6 +64,7 @@ def lower_bound(
     progress: Progress | None = None,
     demands: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
+    certificate: str | os.PathLike[str] | None = None,
 ) -> LowerBound:
     """Prove a cost that no clustering within the limits goes below.
 
@@ -79,6 +83,7 @@ def lower_bound(
         progress: Called with the name of the leading method and the share of the time that is used.
         demands: What each point counts against the limits, as in :func:`hckm.solve`.
         sample_weight: What multiplies each point's squared distance, likewise.
+        certificate: The name of a file to write, from which ``hckm verify`` proves the bound again.
 
     Example:
         >>> 200 < lower_bound([0, 1, 2, 3, 20, 21], 2, 3).value <= 620 / 3
@@ -88,15 +93,21 @@ def lower_bound(
     instance = Instance.create(
         X, n_clusters, size_max, size_min, demands=demands, sample_weight=sample_weight
     )
-    return best_bound(instance, Effort(clock.remaining(), by_clock=True), start, gap, progress)
+    return best_bound(instance, Effort(clock.remaining(), by_clock=True), start, gap, progress, certificate)
 
 
 def bound_with_effort(
     instance: Instance, effort: float, start: Solution | ArrayLike | None = None, gap: float = DEFAULT_GAP
 ) -> LowerBound:
     """The bound that about ``effort`` seconds of one core prove. The work is counted, not timed."""
+    with counted(effort) as budget:
+        return best_bound(instance, budget, start, gap)
+
+
+@contextmanager
+def counted(seconds: float) -> Iterator[Effort]:
     with threadpool_limits(1), thread_limit(1):  # Sums then round the same way under every launcher.
-        return best_bound(instance, Effort(effort, by_clock=False), start, gap)
+        yield Effort(seconds, by_clock=False)
 
 
 def best_bound(
@@ -105,27 +116,41 @@ def best_bound(
     start: Solution | ArrayLike | None,
     gap: float,
     progress: Progress | None = None,
+    certificate: str | os.PathLike[str] | None = None,
 ) -> LowerBound:
-    schedule = Schedule(instance, None if start is None else _labels_of(start, instance), effort)
+    standing = Standing(gap, certificate is not None)
+    if start is not None:
+        standing.given = standing.best = Start.of(instance, labels_of(start, instance))
 
-    def bound() -> LowerBound:
-        return LowerBound(float(schedule.value), schedule.method, float(schedule.cost))
+    def finished() -> LowerBound:
+        write(instance, standing)
+        return LowerBound(float(standing.bound.value), standing.bound.method, float(standing.cost))
 
+    with certificate_at(certificate) as write:
+        try:
+            work_on(instance, standing, effort, progress, searching=False)
+        except KeyboardInterrupt as interrupt:
+            interrupt.bound = finished()  # type: ignore[attr-defined]
+            raise
+        return finished()
+
+
+def work_on(
+    instance: Instance, standing: Standing, effort: Effort, progress: Progress | None, *, searching: bool
+) -> None:
+    """Improve the standing until its gap is reached, the effort is spent, or no method gains any more."""
+    standing.offer(instant_bound(instance))
     if progress is not None:
-        effort.pulse = _reporter(lambda: progress(schedule.method, effort.share_used()))
+        effort.pulse = _reporter(lambda: progress(standing.bound.method, effort.share_used()))
+    steps = claims(instance, standing, effort, searching=searching)
     try:
         with suppress(Exhausted), threadpool_limits(1 if instance.n_points < _FEW_POINTS else None):
-            for _ in schedule:
-                if bound().gap <= gap:
-                    break
-    except KeyboardInterrupt as interrupt:
-        interrupt.bound = bound()  # type: ignore[attr-defined]
-        raise
+            while not standing.closed and (claim := next(steps, None)):
+                standing.offer(claim)
     finally:
         effort.stop()
     if progress is not None:
-        progress(schedule.method, 1.0)
-    return bound()
+        progress(standing.bound.method, 1.0)
 
 
 def _reporter(report: Callable[[], None]) -> Callable[[], None]:
@@ -140,7 +165,7 @@ def _reporter(report: Callable[[], None]) -> Callable[[], None]:
     return pulse
 
 
-def _labels_of(start: Solution | ArrayLike, instance: Instance) -> IntArray:
+def labels_of(start: Solution | ArrayLike, instance: Instance) -> IntArray:
     labels, n, k = np.asarray(getattr(start, "labels", start)), instance.n_points, instance.n_clusters
     if labels.shape != (n,) or labels.dtype.kind not in "iu" or labels.min() < 0 or labels.max() >= k:
         raise ValueError(f"start must be a Solution, or {n} labels from 0 to {k - 1}, got {labels!r}.")

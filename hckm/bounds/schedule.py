@@ -1,104 +1,103 @@
-"""Shares the work among the methods, and keeps the best bound that any has proved."""
+"""Shares the work among the methods, and tells the standing what they prove and find."""
 
 import math
 
 from ..budget import Effort, Steps
 from ..model.instance import Instance
-from ..typing import IntArray
 from .axes import EPSILON, Axes, decomposition_work, spectral_bound
-from .centers.method import centers_bound
-from .exact import optimum_by_subsets
+from .centers.method import centers_methods
+from .exact import optimum_in_reach
 from .framework import framework_bound
 from .line import line_bound
 from .neighbors import neighbor_steps
 from .semidefinite.method import MOST_POINTS, grouped_bound, semidefinite_bound
-from .start import Start, find_start
+from .standing import Claim, Claims, Standing
+from .start import Start, find_start, search_from
 
 _INSTANT = 2e7  # work
 _TINY = 12  # points
 _BEHIND, _UNTRIED = 6, 2  # The leading method gets this many times the work of each other.
 _FEW_AXES, _LITTLE_LOST = 5, 0.01
+_SEARCHING, _WHILE_IT_GAINS = 0.08, 0.35  # the search's share of the work
+_FIRST_SEARCH, _LONGEST = 5e-5, 256  # seconds for each point, and how many times that a search may take
 
 
-class Schedule:
-    """Iterate over it to do the work. The attributes are valid after every step.
+def instant_bound(instance: Instance) -> Claim:
+    """The spectral bound of so few points that it takes no time."""
+    (n, d), masses, every = instance.points.shape, instance.sample_weight, 1
+    while every < n and decomposition_work(n // every, d) > _INSTANT:
+        every *= 2
+    sample = instance.points[::every].astype(float), None if masses is None else masses[::every]
+    return Claim(spectral_bound(*sample, instance.n_clusters), "spectral")
 
-    Attributes:
-        value: The best bound so far.
-        method: The name of the method that proved it.
-        cost: The cost of the caller's solution, or else of one that was found here.
+
+def claims(instance: Instance, standing: Standing, effort: Effort, *, searching: bool) -> Claims:
+    """All the work, in a fixed order. With ``searching``, some of it goes into a better solution."""
+    n, k = instance.n_points, instance.n_clusters
+    if n <= _TINY and k < n:
+        effort.allow(1e7)
+    if (k == n or n <= _TINY) and (found := optimum_in_reach(instance)):
+        standing.improve(Start(found.labels, found.cost))
+        yield Claim(found.cost * (1 - 64 * EPSILON * (_TINY**2 + instance.n_features)), "subsets")
+    axes = Axes.of(instance.points, instance.sample_weight, k, effort)
+    yield Claim(axes.rest(0), "spectral")
+    if k == 1 and not standing.checkable:
+        return
+    if instance.sample_weight is None:
+        yield from _named("line", line_bound(axes, instance.limits, effort))
+    if standing.best is None or not searching:
+        standing.improve(find_start(instance, effort))
+    yield standing.bound
+    steps = _shared(_methods(instance, axes, standing, effort), effort)
+    yield from _with_search(steps, instance, standing, effort) if searching else steps
+
+
+def _named(method: str, steps: Steps) -> Claims:
+    return (Claim(value, method) for value in steps)
+
+
+def _methods(instance: Instance, axes: Axes, standing: Standing, effort: Effort) -> list[Claims]:
+    assert standing.best is not None
+    methods, start = centers_methods(instance, axes, standing, effort), standing.best
+    flat = axes.lost(_FEW_AXES) <= _LITTLE_LOST * start.cost
+    if instance.sample_weight is None and not flat:
+        methods.append(_named("neighbors", neighbor_steps(instance.points, instance.n_clusters, effort)))
+    if instance.sample_weight is None and (not flat or instance.n_points < 500):
+        if instance.n_points <= MOST_POINTS:
+            methods.append(semidefinite_bound(instance, start, effort))
+        if instance.n_points > MOST_POINTS / 2:
+            methods.append(grouped_bound(instance, start, effort))
+            methods.append(_named("framework", framework_bound(instance, effort)))
+    return methods
+
+
+def _shared(methods: list[Claims], effort: Effort) -> Claims:
+    """Give the next step to the method that has had the least work, counting the leader's for less.
+
+    The two searches over centres lead together, since the one that starts more slowly often ends ahead.
     """
+    charged, latest = [0.0] * len(methods), [Claim(0.0, "")] * len(methods)
+    while running := [index for index, work in enumerate(charged) if work < math.inf]:
+        index, leader = min(running, key=charged.__getitem__), max(running, key=lambda at: latest[at].value)
+        before, claim = effort.work, next(methods[index], None)
+        if claim is None:
+            charged[index] = math.inf
+            continue
+        leads = index == leader or claim.method == latest[leader].method == "centers"
+        rate = _UNTRIED if claim.value == 0 else 1 if leads else _BEHIND
+        charged[index] += (effort.work - before + 1) * rate
+        latest[index] = claim
+        yield claim
 
-    def __init__(self, instance: Instance, labels: IntArray | None, effort: Effort) -> None:
-        self._instance, self._effort = instance, effort
-        self._start = None if labels is None else Start.of(instance, labels)
-        self.cost = math.inf if self._start is None else self._start.cost
-        (n, d), masses = instance.points.shape, instance.sample_weight
-        every = 1
-        while every < n and decomposition_work(n // every, d) > _INSTANT:
-            every *= 2
-        sample = instance.points[::every].astype(float), None if masses is None else masses[::every]
-        self.value, self.method = spectral_bound(*sample, instance.n_clusters), "spectral"
 
-    def __iter__(self) -> Steps:
-        instance, effort, k = self._instance, self._effort, self._instance.n_clusters
-        if k == instance.n_points or self.cost == 0:
-            self.cost = 0.0
-            return
-        if instance.n_points <= _TINY:
-            effort.allow(1e7)
-            cost = optimum_by_subsets(instance).cost
-            self.cost = min(self.cost, cost) if self._start is None else self.cost
-            yield self._offer("subsets", cost * (1 - 64 * EPSILON * (_TINY**2 + instance.n_features)))
-            return
-        axes = Axes.of(instance.points, instance.sample_weight, k, effort)
-        yield self._offer("spectral", axes.rest(0))
-        if k == 1:
-            return
-        if instance.sample_weight is None:
-            for value in line_bound(axes, instance.limits, effort):
-                yield self._offer("line", value)
-        start = find_start(instance, effort)
-        if self._start is None:
-            self.cost = start.cost
-        elif self._start.cost < start.cost:
-            start = self._start
-        yield self.value
-        if start.cost > 0:
-            yield from self._share(self._methods(axes, start), start.cost)
-
-    def _methods(self, axes: Axes, start: Start) -> list[tuple[str, Steps]]:
-        instance, effort = self._instance, self._effort
-        methods = [("centers", centers_bound(instance, axes, start, lambda: self.value, effort))]
-        flat = axes.lost(_FEW_AXES) <= _LITTLE_LOST * start.cost
-        if instance.sample_weight is None and not flat:
-            methods.append(("neighbors", neighbor_steps(instance.points, instance.n_clusters, effort)))
-        if instance.sample_weight is None and (not flat or instance.n_points < 500):
-            if instance.n_points <= MOST_POINTS:
-                methods.append(("semidefinite", semidefinite_bound(instance, start, effort)))
-            if instance.n_points > MOST_POINTS / 2:
-                methods.append(("semidefinite", grouped_bound(instance, start, effort)))
-                methods.append(("framework", framework_bound(instance, effort)))
-        return methods
-
-    def _share(self, methods: list[tuple[str, Steps]], ceiling: float) -> Steps:
-        """Give the next step to the method that has had the least work, counting the leader's for less."""
-        charged, values = [0.0] * len(methods), [0.0] * len(methods)
-        while running := [index for index, work in enumerate(charged) if work < math.inf]:
-            index, leader = min(running, key=charged.__getitem__), max(running, key=values.__getitem__)
-            before, (name, steps) = self._effort.work, methods[index]
-            value = next(steps, None)
-            if value is None:
-                charged[index] = math.inf
-                continue
-            rate = _UNTRIED if value == 0 else 1 if index == leader else _BEHIND
-            charged[index] += (self._effort.work - before + 1) * rate
-            values[index] = value
-            yield self._offer(name, value)
-            if self.value >= (1 - 1e-6) * ceiling:
-                return
-
-    def _offer(self, method: str, value: float) -> float:
-        if value > self.value:
-            self.value, self.method = value, method
-        return self.value
+def _with_search(steps: Claims, instance: Instance, standing: Standing, effort: Effort) -> Claims:
+    """Between the steps, ever longer searches take their share of the work. They also get what is left."""
+    length, due = 1, 0.0
+    while (claim := next(steps, None) if effort.work < due else standing.bound) or length < _LONGEST:
+        if (claim is None or effort.work >= due) and standing.best is not None:
+            effort.allow(0)
+            before, seconds = effort.work, length * _FIRST_SEARCH * (200 + instance.n_points)
+            gained = standing.improve(search_from(instance, standing.best, seconds, effort))
+            due = before + (effort.work - before) / (_WHILE_IT_GAINS if gained else _SEARCHING)
+            length = min(2 * length, _LONGEST)
+        yield claim or standing.bound

@@ -1,17 +1,19 @@
-"""A good solution, from which the searches for multipliers start. No bound's validity depends on it."""
+"""Good solutions, which the bounds start from and aim at. No bound's validity depends on them."""
 
 from dataclasses import dataclass, replace
+from math import inf
 
 import numpy as np
 
-from ..budget import Effort
+from ..budget import CountedClock, Effort
 from ..clock import Clock
+from ..errors import NoSolutionFound
 from ..geometry.distances import frozen
 from ..hmetric import Greedy
 from ..km import KMeansPP
 from ..model.instance import Instance
-from ..pipeline import run
-from ..refine import Auto, Search
+from ..pipeline import resume, run
+from ..refine import Auto, Refinement, Search
 from ..typing import FloatArray, IntArray
 
 _SEARCHED = 3e6  # n·k·(d + 8) up to which a search is quick
@@ -50,3 +52,51 @@ def find_start(instance: Instance, effort: Effort, points: FloatArray | None = N
     solution = run(watched, KMeansPP(), Greedy(), refine, np.random.default_rng(0))
     effort.after(min(40 * size, 3e8 + 5 * size))
     return Start(solution.labels, solution.cost)
+
+
+def first_solution(instance: Instance, effort: Effort) -> Start:
+    """What the default solver finds in half of the time, however short that is."""
+    return _solved(instance, None, Auto(), effort, effort.seconds_left() / 2)
+
+
+def search_from(instance: Instance, start: Start, seconds: float, effort: Effort) -> Start:
+    """The seconds are counted if the effort is."""
+    if effort.by_clock and effort.seconds < inf:
+        return _solved(instance, start.labels, Search(), effort, min(seconds, effort.seconds_left()))
+    seconds = min(seconds, (effort.most_work - effort.work) / 1e9)
+    return _solved(instance, start.labels, Search(), effort, seconds, CountedClock)
+
+
+def completed(instance: Instance, labels: IntArray, effort: Effort) -> Start | None:
+    """Solve for the points whose label is −1, and then refine the whole. The limits must be equal."""
+    rest, fixed, labels = np.flatnonzero(labels < 0), labels.max() + 1, labels.copy()
+    if len(rest):
+        amounts = {name: getattr(instance, name) for name in ("demands", "sample_weight")}
+        amounts = {name: None if values is None else values[rest] for name, values in amounts.items()}
+        limits = int(instance.n_clusters - fixed), instance.size_max[0], instance.size_min[0]
+        try:
+            part = Instance.create(instance.points[rest], *limits, **amounts)
+            labels[rest] = fixed + first_solution(part, effort).labels
+        except (ValueError, NoSolutionFound):  # What is left need not fit.
+            return None
+    if labels.max() + 1 != instance.n_clusters or not instance.loads.admit(labels):
+        return None
+    return _solved(instance, labels, Auto(), effort, effort.seconds_left())
+
+
+def _solved(
+    instance: Instance,
+    start: IntArray | None,
+    refine: Refinement,
+    effort: Effort,
+    seconds: float,
+    kind: type[Clock] = Clock,
+) -> Start:
+    """The solver stops by itself when the time is up, so that what it has found is kept."""
+    clock = kind(max(seconds, 1e-9), lambda stage, share: effort.pulse() if effort.pulse else None)
+    timed, rng = replace(instance, clock=clock), np.random.default_rng(effort.work)
+    found = (
+        run(timed, KMeansPP(), Greedy(), refine, rng) if start is None else resume(timed, start, refine, rng)
+    )
+    effort.spend(1e6 + 20 * instance.points.size * min(instance.n_clusters, 50) + clock.work)
+    return Start(found.labels, found.cost)

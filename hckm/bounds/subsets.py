@@ -30,7 +30,7 @@ class _Layer(NamedTuple):
     taken: int  # This many leading points are in later clusters for that reason.
 
 
-def in_reach(n: int, limits: Limits, loads: Loads | None = None) -> bool:
+def in_reach(n: int, limits: Limits, loads: Loads | None = None, most_work: float = math.inf) -> bool:
     """Whether :func:`best_labels` ends within seconds. It does for any limits up to n = 17."""
     if n > MAX_POINTS:
         return False
@@ -39,7 +39,7 @@ def in_reach(n: int, limits: Limits, loads: Loads | None = None) -> bool:
         for layer in list(_layers(n, limits, loads))[1:]
         for covered in range(layer.covered_min, layer.covered_max + 1)
     )
-    return steps <= _MAX_STEPS
+    return steps <= _MAX_STEPS and steps + 100 * 2**n <= most_work
 
 
 def best_labels(

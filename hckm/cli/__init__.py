@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from .arguments import parse_arguments
 
@@ -12,9 +13,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit code."""
     arguments = parse_arguments(argv)
     try:
-        from .cluster import run
-
-        run(arguments)
+        import_module(f".{arguments.command}", __name__).run(arguments)
     except KeyboardInterrupt:
         return _fail("interrupted.", 128 + signal.SIGINT)
     except BrokenPipeError:

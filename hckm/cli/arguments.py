@@ -13,6 +13,9 @@ _DESCRIPTION = """\
 Split the rows of a table into clusters within size limits, at a low sum of
 squared distances, and write the table back with a 'cluster' column.
 The columns used, the sizes and the cost are reported on standard error."""
+_VERIFY = """\
+Prove the lower bound in a certificate again, and check the cost and the limits of its solution.
+The exit code is 0 only if all of that is confirmed."""
 _EXAMPLES = """\
 examples:
   hckm cluster pupils.csv -k 4 --balanced --standardize -o classes.csv
@@ -42,7 +45,12 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     formats = "CSV, TSV, xlsx, Parquet, .npy, .fvecs, ARFF, GeoJSON, TSPLIB or CVRPLIB, also in .gz or .zip"
     cluster.add_argument("file", nargs="?", metavar="FILE", help=f"{formats}; - is standard input")
     _add_options(cluster)
+    verify = commands.add_parser("verify", help="check a certificate", description=_VERIFY)
+    verify.add_argument("file", metavar="PATH", help="a file from --certificate, optimum or lower_bound")
     arguments = parser.parse_args(argv)
+    if arguments.command == "verify":
+        return arguments
+    arguments.certify |= arguments.certificate is not None
     if arguments.file is None:
         if len(arguments.columns or []) < 2:
             cluster.error("give the FILE to cluster, or - for standard input")
@@ -81,6 +89,7 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="OUT", help="a file, in the format of its extension (default: stdout)")
     add("--plot", metavar="PICTURE", help="draw the clusters to a .png, .svg, .pdf or .jpg file")
     add("--certify", "--prove-gap", action="store_true", help="also prove how far from optimal it is at most")
+    add("--certificate", metavar="PATH", help="certify, and write the proof to a file for 'hckm verify'")
 
     add = parser.add_argument_group("effort").add_argument
     add("--time-limit", type=_seconds, metavar="SECONDS", help="stop improving and certifying after so long")

@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> None:
     """Whatever can be refused is refused before the solver loads, and then nothing else is printed."""
     output = None if arguments.output == "-" else arguments.output
     suffix = None if output is None else table_suffix(output)
-    check_destinations(arguments.file, output, arguments.plot)
+    check_destinations(arguments.file, output, arguments.plot, arguments.certificate)
     with ProgressBar("reading", in_logs=False):
         table, space, amounts = _read(arguments)
         check_writable(table, suffix)
@@ -94,29 +94,41 @@ def _solve(arguments: Namespace, space: Space, limits: SizeOptions) -> IntArray:
             time_limit=seconds / 2 if seconds and arguments.certify else seconds,
             progress=progress,
         )
-    report.tell(report.describe_result(solution, limits, space))
-    if arguments.certify:
-        report.tell([_certify(space, limits, solution, seconds)])
+    if not arguments.certify:
+        report.tell(report.describe_result(solution, limits, space))
+        return solution.labels
+    best = _certify(arguments, space, limits, solution)
+    notes = [report.describe_certificate(best.cost, best.lower_bound, best.method)]
+    if not np.array_equal(best.labels, solution.labels):
+        notes.insert(
+            0, f"Note: The proof found better clusters than the first, which cost {solution.cost:.8g}."
+        )
+        solution = hckm.solve(space.points, **limits._asdict(), start=best.labels, refine="none")
+    report.tell([*report.describe_result(solution, limits, space), *notes])
     return solution.labels
 
 
-def _certify(space: Space, limits: SizeOptions, solution: "hckm.Solution", time_limit: float | None) -> str:
+def _certify(
+    arguments: Namespace, space: Space, limits: SizeOptions, solution: "hckm.Solution"
+) -> "hckm.Optimum":
     """Ctrl-C ends the proof early, and loses neither the clusters nor the bound so far."""
-    left = max(time_limit / 2, time_limit - solution.timings["total"]) if time_limit else _PROOF_SECONDS
+    seconds = arguments.time_limit
     with ProgressBar() as progress:
         try:
-            bound = hckm.lower_bound(
+            return hckm.optimum(
                 space.points,
                 **limits._asdict(),
-                time_limit=left,
+                time_limit=max(seconds / 2, seconds - solution.timings["total"])
+                if seconds
+                else _PROOF_SECONDS,
                 start=solution,
+                certificate=arguments.certificate,
                 progress=lambda method, share: progress("certifying", share),
             )
         except KeyboardInterrupt as interrupt:
-            if not hasattr(interrupt, "bound"):
+            if not hasattr(interrupt, "optimum"):
                 raise
-            bound = interrupt.bound
-    return report.describe_certificate(solution.cost, bound.value, bound.method)
+            return interrupt.optimum
 
 
 def _write(

@@ -15,13 +15,17 @@ from threadpoolctl import threadpool_limits
 import hckm
 from hckm.bounds import axes as axes_module, line
 from hckm.bounds.axes import Axes
+from hckm.bounds.centers.branch_and_bound import climb
+from hckm.bounds.centers.columns.method import generate_columns
 from hckm.bounds.centers.method import centers_bound
 from hckm.bounds.centers.proof import cases as cases_module, workers
 from hckm.bounds.centers.proof.cloud import Cloud, Groups
 from hckm.bounds.centers.proof.cuts import Cuts
+from hckm.bounds.centers.proof.whole import Sweeper
 from hckm.bounds.framework import framework_bound
 from hckm.bounds.semidefinite.method import grouped_bound, semidefinite_bound
 from hckm.bounds.semidefinite.proof import Semidefinite, certified_value
+from hckm.bounds.standing import Standing
 from hckm.bounds.start import Start, find_start
 from hckm.budget import Effort, Exhausted
 from helpers.partitions import SHAPES, brute_force, cases, random_case
@@ -37,10 +41,13 @@ def greatest(method, instance, seconds, start=None):
     start, effort = start or find_start(instance, unlimited()), Effort(seconds, by_clock=False)
     if start.cost == 0:
         return 0.0
+    standing = Standing(0.0)
+    standing.improve(start)
     steps = {
         "spectral": lambda: [axes.rest(0)],
         "line": lambda: line.line_bound(axes, instance.limits, effort),
-        "centers": lambda: centers_bound(instance, axes, start, lambda: 0.0, effort),
+        "centers": lambda: centers_bound(climb, instance, axes, standing, effort),
+        "columns": lambda: centers_bound(generate_columns, instance, axes, standing, effort),
         "semidefinite": lambda: semidefinite_bound(instance, start, effort),
         "groups": lambda: grouped_bound(instance, start, effort),
         "framework": lambda: framework_bound(instance, effort),
@@ -48,11 +55,11 @@ def greatest(method, instance, seconds, start=None):
     values = [0.0]
     with suppress(Exhausted), threadpool_limits(1):
         for value in steps[method]():
-            values.append(value)
+            values.append(getattr(value, "value", value))
     return max(values)
 
 
-METHODS = ["spectral", "line", "centers", "semidefinite", "framework"]
+METHODS = ["spectral", "line", "centers", "columns", "semidefinite", "framework"]
 
 
 @settings(max_examples=40)
@@ -69,7 +76,7 @@ def test_a_poor_start_cannot_drive_a_bound_past_the_optimum(case, seed):
     # The branching then aims at goals above the optimum, so any case that it fails to cover shows.
     instance = hckm.Instance.create(*case)
     labels = np.random.default_rng(seed).permutation(case.call(hckm.solve).labels)
-    for method in ("centers", "semidefinite"):
+    for method in ("centers", "columns", "semidefinite"):
         assert greatest(method, instance, 0.1, Start.of(instance, labels)) <= case.call(hckm.optimum).cost
 
 
@@ -215,6 +222,42 @@ def clumps_on_a_line(seed):
 def test_cuts_come_near_the_optimum_of_separated_clumps(seed):
     instance, optimum = clumps_on_a_line(seed)
     assert 0.93 * optimum < greatest("centers", instance, 0.8) <= optimum
+
+
+@pytest.mark.parametrize("size", [2, 3, 5])
+def test_the_columns_come_near_the_optimum_of_small_clusters(size):
+    values = np.random.default_rng(size).normal(size=(100, 1)) * 30 + np.random.default_rng(0).normal(size=3)
+    arguments = values.ravel(), 300 // size + size - 2, size
+    optimum = hckm.optimum(*arguments).cost
+    assert 0.95 * optimum < greatest("columns", hckm.Instance.create(*arguments), 0.6) <= optimum
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.integers(2, 6), st.booleans(), st.booleans())
+def test_whole_points_with_demands_and_weights(seed, k, weighted, unequal):
+    rng = np.random.default_rng(seed)
+    points, demands = rng.normal(size=(13, 2)), rng.integers(9, size=13)
+    loads = np.bincount(np.arange(13) % k, demands)
+    limits = {"size_max": loads + 1 if unequal else loads.max() + 1, "size_min": loads.min() // 2}
+    given = limits | {
+        "demands": demands,
+        "sample_weight": rng.integers(4, size=13) + np.eye(13)[0] if weighted else None,
+    }
+    optimum = hckm.optimum(points, k, **given).cost
+    assert greatest("columns", hckm.Instance.create(points, k, **given), 0.1) <= optimum
+
+
+def test_without_the_repairs_of_the_rewards_the_check_fails(monkeypatch):
+    arguments = np.random.default_rng(0).normal(size=90), 30, 3
+    instance, optimum = hckm.Instance.create(*arguments), hckm.optimum(*arguments).cost
+    assert greatest("columns", instance, 0.2) <= optimum
+    honest = Sweeper.__init__
+    monkeypatch.setattr(
+        Sweeper,
+        "__init__",
+        lambda self, cloud, rewards, *args, **options: honest(self, cloud, rewards.copy(), *args, **options),
+    )
+    assert greatest("columns", instance, 0.2) > optimum
 
 
 def test_with_a_smaller_allowance_the_check_fails(monkeypatch):

@@ -153,6 +153,24 @@ def test_certify_bounds_the_distance_from_the_optimum(run):
     assert bound * (1 + percent / 100) >= 620 / 3 - 1e-5
 
 
+@pytest.mark.usefixtures("counted_effort")
+def test_certify_keeps_the_better_clusters_of_the_proof(run, monkeypatch, capsys):
+    solve, points = hckm.solve, np.random.default_rng(0).random((120, 2))
+    monkeypatch.setattr(hckm, "solve", lambda *args, **options: solve(*args, **options | {"refine": "none"}))
+    text = pd.DataFrame(points, columns=["x", "y"]).to_csv(index=False)
+    first = labels_of(run("in.csv -k 3 --size-max 40", text)[1])
+    code, output, report = run("in.csv -k 3 --size-max 40 --certificate proof.npz", text)
+    assert (code, "The proof found better clusters" in report, "at most 0.01%" in report) == (0, True, True)
+    assert first.tolist() != labels_of(output).tolist() == np.load("proof.npz")["labels"].tolist()
+    assert main(["verify", "proof.npz"]) == 0
+
+
+@pytest.mark.parametrize(("name", "reason"), [("in.csv", "is the input"), ("out.csv", "a file of its own")])
+def test_a_certificate_replaces_no_other_file(run, name, reason):
+    assert reason in run(f"in.csv -k 2 -o out.csv --certificate {name}")[2]
+    assert (os.listdir(), Path("in.csv").read_text()) == (["in.csv"], LINE)
+
+
 def test_output_and_picture_go_to_files(run):
     assert run("in.csv -k 2 -o out.csv --plot out.PNG")[:2] == (0, "")
     assert groups(Path("out.csv").read_text()) == [[0, 1, 2, 3], [4, 5]]

@@ -3,12 +3,16 @@
 The nodes in hand always cover every partition, so the least of their proved values is a bound.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 from ..._compiled.threads import run_each
-from ...budget import Steps
+from ...budget import Effort, Steps
+from ...typing import FloatArray
+from .aim import Aim
+from .proof.cases import Witness
+from .proof.cloud import Cloud
 from .relaxation import Relaxation
 from .search.branching import children
 from .search.node import Node
@@ -22,32 +26,39 @@ _FINEST_STEP = 0.01
 _WORTH_CUTS, _CUTS_KEPT = 0.02, 0.25  # the gap from which cuts are tried, and the share that they must close
 
 
-def climb(relaxation: Relaxation, ceiling: float) -> Steps:
-    """Raise the bound towards ``ceiling``, the cost of a solution, until that is no longer worth the work."""
+def climb(points: Cloud, kinds: FloatArray, aim: Aim, effort: Effort) -> Iterator[Sequence[Witness]]:
+    """Raise the bound towards the cost of the best solution, until that is no longer worth the work."""
+    relaxation = Relaxation(points, kinds, aim.labels, effort)
     root = relaxation.root()
-    first, coarse = yield from _solve_root(relaxation, root, ceiling, 0.0)
-    best, gap = root.proved, ceiling - root.estimate
-    if gap > _WORTH_CUTS * ceiling and (cut := relaxation.with_cuts(first, 0.02)):
+    first, coarse = yield from _solve_root(relaxation, root, aim, None)
+    best, gap = root.case.witness, aim.ceiling - root.estimate
+    if gap > _WORTH_CUTS * aim.ceiling and (cut := relaxation.with_cuts(first, 0.02)):
         cut_root = cut.root()
-        cut_coarse = (yield from _solve_root(cut, cut_root, ceiling, best))[1]
-        if cut_root.proved > best + _CUTS_KEPT * (ceiling - best):  # Each node then takes much longer.
-            relaxation, coarse = cut, cut_coarse
-        best = max(best, cut_root.proved)
-    yield from _branch(relaxation, replace(coarse, case=replace(coarse.case, proved=best)), ceiling)
+        cut_coarse = (yield from _solve_root(cut, cut_root, aim, best))[1]
+        if cut_root.proved > root.proved + _CUTS_KEPT * (aim.ceiling - root.proved):
+            relaxation, coarse = cut, cut_coarse  # Each node then takes much longer.
+        best = cut_root.case.witness if cut_root.proved > root.proved else best
+    yield from _branch(relaxation, replace(coarse, case=replace(coarse.case, witness=best)), aim)
 
 
 def _solve_root(
-    relaxation: Relaxation, root: Node, ceiling: float, known: float
-) -> Generator[float, None, tuple[Node, Node]]:
+    relaxation: Relaxation, root: Node, aim: Aim, known: Witness | None
+) -> Generator[Sequence[Witness], None, tuple[Node, Node]]:
     """Returns the root as it last was on the first leaves, and on the coarsest that serve for branching."""
     first, coarse = root, None
-    for proved in _tighten_root(relaxation, root, ceiling):
-        yield max(known, proved)
+    for proved in _tighten_root(relaxation, root, aim.ceiling):
+        yield [known] if known is not None and known.value > proved else _witnesses([root])
         if root.level == 0:
             first = replace(root)
-        if coarse is None and root.estimate > proved > root.estimate - 0.4 * (ceiling - root.estimate):
+        if coarse is None and root.estimate > proved > root.estimate - 0.4 * (aim.ceiling - root.estimate):
             coarse = replace(root)
     return first, coarse or root
+
+
+def _witnesses(nodes: list[Node]) -> list[Witness]:
+    """One for each node, or else none."""
+    found = [node.case.witness for node in nodes if node.case.witness is not None]
+    return found if len(found) == len(nodes) else []
 
 
 def _tighten_root(relaxation: Relaxation, node: Node, ceiling: float) -> Steps:
@@ -76,17 +87,17 @@ def _tighten_root(relaxation: Relaxation, node: Node, ceiling: float) -> Steps:
             tolerance *= 0.35
 
 
-def _branch(relaxation: Relaxation, root: Node, ceiling: float) -> Steps:
+def _branch(relaxation: Relaxation, root: Node, aim: Aim) -> Iterator[Sequence[Witness]]:
     """Bring every node up to a goal, and then set the next. A goal that takes too long is lowered."""
     effort, nodes, step, bound = relaxation.effort, [root], _STEP, root.proved
-    while step > _FINEST_STEP and ceiling - bound > _FINEST * ceiling:
+    while step > _FINEST_STEP and (ceiling := aim.ceiling) - bound > _FINEST * ceiling:
         started, allowed = effort.work, max(effort.work, 10**9)
         while low := [node for node in nodes if node.proved < bound + 0.7 * step * (ceiling - bound)]:
             batch = sorted(low, key=lambda node: (node.proved, node.estimate))[:_BATCH]
             improve = partial(_improve, relaxation, bound + step * (ceiling - bound), ceiling)
             nodes = [node for node in nodes if node not in batch]
             nodes += [node for found in run_each(improve, batch, 1e9) for node in found]
-            yield min(node.proved for node in nodes)
+            yield _witnesses(nodes)
             if effort.work - started > allowed:
                 started, step = effort.work, step / 2
                 if step < _FINEST_STEP:

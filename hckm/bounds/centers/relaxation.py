@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -99,13 +100,19 @@ class Relaxation:
 
     def prove(self, node: Node, tolerance: float) -> Iterator[None]:
         """Prove a node's estimate on all the points, less about ``tolerance``."""
-        level = self.levels[node.level]
-        cloud, rewards = level.cloud, node.rewards  # The finest leaves are the points, in another order.
-        if level.scatter or len(cloud) < len(self.points):
-            cloud, rewards = self.points, extend(cloud, rewards, node.takers, self.points, level.leaf_of)
-        self.effort.after(1e5 + len(cloud) * 5 * (3 + len(cloud.columns)))
-        each = tolerance / self.k
-        steps = node.case.prove(cloud, rewards, node.fees, node.minima - each, each, self.effort)
-        node.case, floors = yield from steps
+        self.effort.after(1e5 + len(self.points) * 5 * (3 + len(self.points.columns)))
+        rewards, each = (
+            partial(self._on_all_points, node.level, node.rewards, node.takers),
+            tolerance / self.k,
+        )
+        node.case, floors = yield from node.case.prove(
+            rewards, node.fees, node.minima - each, each, self.effort
+        )
         prices = np.zeros(len(floors.low_groups))
         node.population = node.population.joined(floors.low_centers, floors.low_groups, prices)
+
+    def _on_all_points(self, level: int, rewards: FloatArray, takers: FloatArray) -> tuple[Cloud, FloatArray]:
+        leaves = self.levels[level]
+        if leaves.scatter or len(leaves.cloud) < len(self.points):
+            return self.points, extend(leaves.cloud, rewards, takers, self.points, leaves.leaf_of)
+        return leaves.cloud, rewards  # The finest leaves are the points, in another order.

@@ -147,7 +147,7 @@ def _halve_or_retire(
 ) -> None:
     """Deal with a box whose floor falls short of its group's."""
     box, goal = row[_BOX:], stack.floors[int(row[_GROUP])]
-    d, (side, radius_squared) = len(box) // 2, _longest_side(box)
+    d, (side, radius_squared) = len(box) // 2, longest_side(box)
     loss = radius_squared * max(quote.mass, stack.typical_mass)  # what halving could gain
     middle = (box[side] + box[d + side]) / 2
     if loss > stack.tolerance and box[side] < middle < box[d + side] and stack.height < len(stack.rows):
@@ -163,7 +163,7 @@ def _halve_or_retire(
 
 
 @inner
-def _longest_side(box: FloatArray) -> tuple[int, float]:
+def longest_side(box: FloatArray) -> tuple[int, float]:
     """That side, and the box's squared radius."""
     d, side, radius_squared = len(box) // 2, 0, 0.0
     for j in range(d):

@@ -16,6 +16,7 @@ class Cloud:
     """Points with one row for each coordinate, shape (d, n), and the mass and load of each.
 
     Where there are cuts, ``sets`` has each point's least set, and the points are sorted by it.
+    ``taken`` has the place that each point first had, if that has changed.
     """
 
     columns: FloatArray
@@ -23,9 +24,14 @@ class Cloud:
     loads: FloatArray
     cuts: Cuts = NO_CUTS
     sets: IntArray | None = None
+    taken: IntArray | None = None
 
     def __len__(self) -> int:
         return len(self.masses)
+
+    @property
+    def rows(self) -> IntArray:
+        return np.arange(len(self)) if self.taken is None else self.taken
 
     @property
     def edges(self) -> IntArray:
@@ -42,7 +48,8 @@ class Cloud:
 
     def take(self, rows: IntArray) -> "Cloud":
         sets = None if self.sets is None else self.sets[rows]
-        return Cloud(self.columns.take(rows, axis=1), self.masses[rows], self.loads[rows], self.cuts, sets)
+        columns = self.columns.take(rows, axis=1)
+        return Cloud(columns, self.masses[rows], self.loads[rows], self.cuts, sets, self.rows[rows])
 
     def with_cuts(self, parents: IntArray, sets: IntArray, capacity: float) -> tuple["Cloud", IntArray]:
         """The points with a cut on each set, and the order that they are then in."""

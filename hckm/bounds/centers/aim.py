@@ -1,0 +1,44 @@
+"""What a search for rewards knows of the solutions, in its own units. Nothing here bears on the proof."""
+
+import numpy as np
+
+from ...budget import Effort
+from ...model.instance import Instance
+from ...typing import IntArray
+from ..standing import Standing
+from ..start import Start, completed
+from .evidence import Frame
+
+
+class Aim:
+    """``found`` is the best solution on the frame's axes."""
+
+    def __init__(
+        self, instance: Instance, frame: Frame, found: Start, standing: Standing, effort: Effort
+    ) -> None:
+        self._instance, self._frame = instance, frame
+        self._standing, self._effort, self._found, self._seen = standing, effort, found, standing.best
+
+    @property
+    def labels(self) -> IntArray:
+        labels = np.empty(self._frame.merged.max() + 1, np.int64)
+        labels[self._frame.merged] = self._best().labels
+        return labels
+
+    @property
+    def ceiling(self) -> float:
+        """No bound goes above this."""
+        return self._best().cost / self._frame.cost
+
+    def try_clusters(self, labels: IntArray) -> None:
+        """Complete some clusters, beside which the other points have the label −1, and keep the best."""
+        if not self._instance.loads.limits.unequal and (
+            found := completed(self._instance, labels, self._effort)
+        ):
+            self._standing.improve(found)
+
+    def _best(self) -> Start:
+        if (latest := self._standing.best) is not self._seen and latest is not None:
+            self._seen, found = latest, Start.of(self._instance, latest.labels, self._frame.coordinates)
+            self._found = found if 0 < found.cost < self._found.cost else self._found
+        return self._found
