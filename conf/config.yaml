@@ -21,6 +21,7 @@ size_max: null
 slack: null     # size_max = ceil(slack * n / k); 1.1 if there is no other capacity; inf for no limit
 balanced_dir: ${oc.env:HCKM_BALANCED_DIR,null}  # the published benchmark's files; null downloads them
 demands_dir: ${oc.env:HCKM_DEMANDS_DIR,null}    # the same for the instances with demands
+planar_dir: ${oc.env:HCKM_PLANAR_DIR,null}      # the same for the planar sets of the exact solvers
 embeddings_dir: ${oc.env:HCKM_EMBEDDINGS_DIR,null}  # holds MODEL/model.safetensors; null asks the Hub
 
 time_limit: null       # seconds after which Algorithm 1 returns its best answer so far
@@ -32,6 +33,7 @@ threads: null          # for each run; null shares the cores between the jobs th
 references:
   effort: 2.0      # about the seconds for each bound on an instance; null: no bound, no strong solution
   run_effort: 0.0  # the same for the optimum in H, which each run needs; null: no measured lambdas or lemmas
+  gap: null        # such as 1e-4: improve the strong solution and the bound until they are this close
 
 objective: cost  # what a sweeper such as Optuna minimises: cost, seconds or [cost,seconds]
 

@@ -22,7 +22,7 @@ from .dataset import Dataset, Limit, Problem
 STATED = ("k", "size_min", "size_max", "slack")
 """The attributes of a problem that its records state."""
 SHAPE_KEYS = ("n", "d", *STATED)
-FOLDER_KEYS = ("balanced_dir", "demands_dir", "embeddings_dir")
+FOLDER_KEYS = ("balanced_dir", "demands_dir", "planar_dir", "embeddings_dir")
 DEFAULT_SLACK = 1.1
 
 

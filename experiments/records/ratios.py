@@ -85,7 +85,8 @@ def _of_instance(record: Record) -> Bracket:
     # A bound that a run has refuted must not become the denominator of the others.
     if record["status"] == "violation":
         return Bracket(cost=record["strong_cost"])
-    return Bracket(record["lower_bound"], cost, exact=record["optimum"] is not None)
+    sought = "gap" in ((record["config"] or {}).get("references") or {})
+    return Bracket(record["lower_bound"], cost, exact=record["optimum"] is not None, sought=sought)
 
 
 def _audited(record: Record) -> list[str]:

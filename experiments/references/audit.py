@@ -6,7 +6,7 @@ are evaluated on the run's own. docs/theory.md states each inequality under the 
 
 import hashlib
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -97,7 +97,8 @@ def check_reference(instance: Instance, cost: float, references: References) -> 
 
 def _measured(cost: float, denominator: Bracket) -> dict[str, Any]:
     kind, _ = denominator.reference
-    return {"measured": denominator.rate(cost), "kind": kind, "denominator": asdict(denominator)}
+    stored = {name: getattr(denominator, name) for name in ("bound", "cost", "exact")}
+    return {"measured": denominator.rate(cost), "kind": kind, "denominator": stored}
 
 
 def _least_in_h(solution: Solution, to_site: float, transport: Reference, capacitated: Reference) -> Bracket:

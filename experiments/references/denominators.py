@@ -10,7 +10,13 @@ from pathlib import Path
 import numpy as np
 
 from hckm import Instance, NoSolutionFound, TooLarge, solve
-from hckm.bounds import bound_with_effort, neighbor_bound, optimum_in_reach, transport_bound
+from hckm.bounds import (
+    bound_with_effort,
+    neighbor_bound,
+    optimum_in_reach,
+    optimum_with_effort,
+    transport_bound,
+)
 from hckm.checks import real_number
 from hckm.hmetric import Greedy, HProblem, Swap
 from hckm.refine import Clustering, Search
@@ -58,7 +64,12 @@ class References:
 
 
 def references_for(
-    instance: Instance, folder: Path | None, effort: float = 5.0, *, factors: bool = True
+    instance: Instance,
+    folder: Path | None,
+    effort: float = 5.0,
+    *,
+    factors: bool = True,
+    gap: float | None = None,
 ) -> References:
     """The optima of an instance where they are in reach, and else lower bounds and strong solutions.
 
@@ -68,23 +79,27 @@ def references_for(
         effort: Roughly the seconds of one core that each bound may take. Half as much goes to each search,
             up to five seconds.
         factors: Whether λ₁ will be measured. If not, the problem without limits gets no effort.
+        gap: Improve the strong solution too, until it is proved to be so near the optimum.
     """
     effort = real_number(effort, "The effort for references", 0)
     unlimited = Instance.create(
         instance.points, instance.n_clusters, None, sample_weight=instance.sample_weight
     )
     kmeans = _strongest(unlimited, folder, effort if factors and instance.plain else 0.0)
-    capacitated = _strongest(instance, folder, effort)
+    capacitated = _strongest(instance, folder, effort, gap)
     if capacitated.kind == "lower_bound" and kmeans.value > capacitated.value:
         capacitated = replace(capacitated, value=kmeans.value, method=kmeans.method)
     return References(capacitated, kmeans, folder, effort)
 
 
-def _strongest(instance: Instance, folder: Path | None, effort: float) -> Reference:
+def _strongest(instance: Instance, folder: Path | None, effort: float, gap: float | None = None) -> Reference:
     def compute() -> Reference:
         if found := optimum_in_reach(instance):
             return Reference(found.cost, "optimum", found.method, found.cost, found.labels.tolist())
         strong = strong_clustering(instance, min(effort / 2, _MOST_SEARCH))
+        if gap is not None and strong is not None:
+            best = optimum_with_effort(instance, effort, strong.labels, gap)
+            return Reference(best.lower_bound, "lower_bound", best.method, best.cost, best.labels.tolist())
         bound = bound_with_effort(instance, effort, None if strong is None else strong.labels)
         reference = Reference(bound.value, "lower_bound", bound.method)
         if strong is None:
@@ -95,7 +110,7 @@ def _strongest(instance: Instance, folder: Path | None, effort: float) -> Refere
             reference = Reference(value, "lower_bound", "neighbors") if value > bound.value else reference
         return replace(reference, cost=strong.cost, solution=strong.labels.tolist())
 
-    return cached(folder, "instance", instance, effort, compute)
+    return cached(folder, "instance" if gap is None else f"within-{gap!r}", instance, effort, compute)
 
 
 def strong_clustering(instance: Instance, effort: float) -> Clustering | None:

@@ -85,11 +85,17 @@ def read_job(composed: DictConfig, choices: Mapping[str, str], cwd: Path) -> Job
         threads=_optional(_count, config["threads"], "threads"),
         references={
             name: _optional(_effort, config["references"][name], f"references.{name}")
-            for name in ("effort", "run_effort")
+            for name in ("effort", "run_effort", "gap")
+            # Without a gap the config is that of earlier records.
+            if name != "gap" or config["references"].get(name) is not None
         },
         budget=_optional(_positive, config.get("budget"), "budget"),
     )
     job = Job(task=task, **read_options(config, cwd))
+    if "gap" in task.references and task.references["effort"] is None:
+        raise ValueError(
+            "references.gap needs an effort to reach it with. Set one, such as references.effort=60."
+        )
     if task.budget and job.timeout and task.budget >= job.timeout:
         raise ValueError(
             f"budget ({task.budget:g}) must be below timeout ({job.timeout:g}), at which a run is killed. "

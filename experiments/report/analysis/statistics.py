@@ -5,7 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-KIND_NAMES = {"optimum": "optimum", "lower_bound": "lower bound", "best_known": "best known"}
+KIND_NAMES = {
+    "optimum": "optimum",
+    "near_optimum": "optimum within 0.01%",
+    "lower_bound": "lower bound",
+    "best_known": "best known",
+}
 INTERVAL = {name: name for name in ("ratio_best_known", "ratio_certified")}
 """The lower and the upper end of the true ratio, as values for :func:`spread`."""
 MOST_CURVES = 8

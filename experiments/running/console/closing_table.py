@@ -17,7 +17,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _ROWS_SHOWN = 12
-_REFERENCES = {"optimum": "the optimum", "lower_bound": "a lower bound", "best_known": "the best known cost"}
+_REFERENCES = {
+    "optimum": "the optimum",
+    "near_optimum": "the optimum within 0.01%",
+    "lower_bound": "a lower bound",
+    "best_known": "the best known cost",
+}
 _IGNORES = "ignores the size limits"
 
 

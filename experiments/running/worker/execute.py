@@ -176,9 +176,10 @@ class Executor:
 
         instance = problem.to_instance()
         effort, run_effort = job.task.references["effort"] or 0, job.task.references["run_effort"]
-        if (key := (job.output, effort, factors := run_effort is not None)) not in self._references:
+        gap, factors = job.task.references.get("gap"), run_effort is not None
+        if (key := (job.output, effort, gap, factors)) not in self._references:
             self._references[key] = references_for(
-                instance, job.output / "references", effort, factors=factors
+                instance, job.output / "references", effort, factors=factors, gap=gap
             )
         references = self._references[key]
         bound = references.capacitated

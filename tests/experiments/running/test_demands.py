@@ -44,6 +44,13 @@ def test_a_larger_instance_has_a_bound_and_a_strong_solution(tmp_path):
     assert 0 < record["lower_bound"] <= record["strong_cost"] <= record["cost"] * (1 + 1e-9)
 
 
+def test_with_a_gap_the_reference_is_a_proved_optimum_but_not_an_exact_one(tmp_path):
+    data = np.random.default_rng(0).random((100, 2)), np.full(100, 2), np.ones(100)
+    record = swept(tmp_path, *data, "k=3", "refine=none", "references.effort=10", "references.gap=1e-4")
+    assert (record["reference_kind"], record["optimum"]) == ("near_optimum", None)
+    assert record["lower_bound"] <= record["strong_cost"] <= 1.0001 * record["lower_bound"] < record["cost"]
+
+
 @pytest.mark.parametrize(
     ("demands", "status"), [([7, 5, 4, 4], "infeasible_instance"), (never_even(), "no_solution_found")]
 )
