@@ -1,4 +1,4 @@
-"""The default solve on every mix of points, sizes, limits and amounts. This takes about 45 minutes."""
+"""The default solve on every mix of points, sizes, limits and amounts. This takes about two hours."""
 
 import statistics
 import sys
@@ -16,6 +16,7 @@ from helpers.side_by_side import median_seconds
 
 SEEDS = range(3)
 SMALLER = [cell for cell in cells() if cell.n <= 12_000]
+PARTS = {"smaller": SMALLER, "largest": [cell for cell in cells() if cell not in SMALLER]}
 
 # A rule of the plan, a value that turns it off, and the n and k at which it has just come on.
 THRESHOLDS = [
@@ -51,10 +52,11 @@ def summary(ratios):
     return {"median": statistics.median(ratios.values()), "worst": ratios[worst], "at": worst, "all": ratios}
 
 
-def test_the_cost_over_the_reference(figures):
-    costs = {str(cell): (cost := default(cell)[0]) / min(cost, reference(cell)) for cell in cells()}
+@pytest.mark.parametrize("part", PARTS)
+def test_the_cost_over_the_reference(part, figures):
+    costs = {str(cell): (cost := default(cell)[0]) / min(cost, reference(cell)) for cell in PARTS[part]}
     found = summary(costs)
-    figures("grid_cost", found | {"seconds": {str(cell): default(cell)[1] for cell in cells()}})
+    figures(f"grid_cost_{part}", found | {"seconds": {str(cell): default(cell)[1] for cell in PARTS[part]}})
     assert found["median"] <= 1.015
     assert found["worst"] <= 1.06
 
@@ -124,15 +126,16 @@ def test_planted_clusters_are_found(figures):
     ("name", "amounts", "most"),
     [("weights", ("weights",), 3), ("demands", ("whole", "thirds", "heavy", "both"), 10)],
 )
-def test_the_time_that_amounts_take(name, amounts, most, figures):
+@pytest.mark.parametrize("part", PARTS)
+def test_the_time_that_amounts_take(name, amounts, most, part, figures):
     ratios = {}
-    for cell in (cell for cell in cells() if cell.amounts in amounts):
+    for cell in (cell for cell in PARTS[part] if cell.amounts in amounts):
         plain = cell._replace(amounts="none")
         sums = np.sum(
             [(default(cell, seed), default(plain, seed)) for seed in SEEDS[: 1 + 2 * (cell.n < 10**4)]], 0
         )
         ratios[str(cell)] = sums[0, 1] / sums[1, 1]
-    figures(f"grid_time_with_{name}", summary(ratios))
+    figures(f"grid_time_with_{name}_{part}", summary(ratios))
     assert max(ratios.values()) <= most
 
 
