@@ -60,7 +60,7 @@ def _first_program(points: Cloud, kinds: FloatArray, labels: IntArray) -> Progra
     own = weights * np.square(points.columns - centers.take(labels, axis=1)).sum(axis=0)
     loads = points.loads + 0.1
     shared = loads * (np.bincount(labels, own) / np.maximum(np.bincount(labels, loads), 0.1))[labels]
-    room = min(1.0, kinds[:, 1] @ kinds[:, 2] / max(points.loads.sum(), 1e-300) - 1)
+    room = min(1.0, float(kinds[:, 1] @ kinds[:, 2] / max(points.loads.sum(), 1e-300)) - 1)
     scales = 0.3 * own + 0.7 * shared + (0.3 + max(room, 0)) * loads * own.sum() / loads.sum()
     keys = np.random.default_rng(0).integers(2**48, size=len(points))
     return Program(points, kinds, scales, keys, sparse.csr_array((0, len(points))), np.empty(0))
