@@ -101,8 +101,8 @@ def optimum_with_effort(
 def _prove(instance: Instance, standing: Standing, effort: Effort | None, progress: Progress | None) -> None:
     most_work = inf if effort is None else min(effort.most_work, 1e9 * effort.seconds_left()) / 2
     if found := optimum_in_reach(instance, most_work):
-        standing.best = Start(found.labels, found.cost)
-        standing.offer(Claim(found.cost, found.method))
+        standing.improve(Start(found.labels, found.cost))  # A start that is as good stays.
+        standing.offer(Claim(standing.cost, found.method))
     if effort is not None and not standing.closed:
         if standing.best is None:
             standing.improve(first_solution(instance, effort))

@@ -153,6 +153,13 @@ def test_certify_bounds_the_distance_from_the_optimum(run):
     assert bound * (1 + percent / 100) >= 620 / 3 - 1e-5
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_certify_leaves_optimal_clusters_as_they_are(run, seed):
+    first = run(f"in.csv -k 3 --size-max 2 --seed {seed}")[1]
+    _, output, report = run(f"in.csv -k 3 --size-max 2 --seed {seed} --certify")
+    assert (output, "better clusters" in report) == (first, False)
+
+
 @pytest.mark.usefixtures("counted_effort")
 def test_certify_keeps_the_better_clusters_of_the_proof(run, monkeypatch, capsys):
     solve, points = hckm.solve, np.random.default_rng(0).random((120, 2))
