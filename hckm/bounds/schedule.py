@@ -45,7 +45,7 @@ def claims(instance: Instance, standing: Standing, effort: Effort, *, searching:
         return
     if instance.sample_weight is None:
         yield from _named("line", line_bound(axes, instance.limits, effort))
-    if standing.best is None or not searching:
+    if not searching:  # A search comes with a solution.
         standing.improve(find_start(instance, effort))
     yield standing.bound
     steps = _shared(_methods(instance, axes, standing, effort), effort)

@@ -68,9 +68,9 @@ def _first_program(points: Cloud, kinds: FloatArray, labels: IntArray) -> Progra
 
 def _add_solution(pool: Pool, labels: IntArray) -> None:
     loads, sizes = np.bincount(labels, pool.program.points.loads), np.bincount(labels)
+    order = labels.argsort(kind="stable")
     for kind, (least, most, _) in enumerate(pool.program.kinds):
         fits = (least <= loads) & (loads <= most)
-        order = labels.argsort(kind="stable")
         pool.add(order[fits[labels[order]]], sizes[fits].cumsum(), kind)
 
 

@@ -6,6 +6,7 @@ set's border then notice it. A *rent* on unused room likewise raises all the rew
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -36,7 +37,7 @@ class Program:
     def capacity(self) -> float:
         return float(self.kinds[:, 1].max())
 
-    @property
+    @cached_property
     def thresholds(self) -> FloatArray:
         return (self.sets @ self.points.loads) % self.capacity
 
@@ -106,24 +107,23 @@ class Pool:
         if not len(ends):
             return
         starts = np.append(0, ends)
-        keys, firsts = np.unique(np.add.reduceat(program.keys[points], starts[:-1]) + kind, return_index=True)
-        new = np.sort(firsts[~np.isin(keys, self._keys, assume_unique=True)])
-        members = sparse.csr_array((np.ones(len(points)), points, starts), (len(ends), len(cloud)))[new]
+        keys = np.add.reduceat(program.keys[points], starts[:-1]) + kind
+        distinct, firsts = np.unique(keys, return_index=True)
+        new = np.sort(firsts[~np.isin(distinct, self._keys, assume_unique=True)])
         if not len(new):
             return
+        members = sparse.csr_array((np.ones(len(points)), points, starts), (len(ends), len(cloud)))[new]
         points, starts, sizes = members.indices, members.indptr[:-1], np.diff(members.indptr)
-        masses, costs = cloud.masses[points], np.zeros(len(new))
+        masses, totals, costs = cloud.masses[points], members @ cloud.masses + 1e-300, np.zeros(len(new))
         for values in cloud.columns:
             offsets = values[points] - values[points[starts]].repeat(sizes)
             moments = np.add.reduceat(masses * offsets, starts)
-            costs += np.add.reduceat(masses * offsets**2, starts) - moments**2 / (
-                members @ cloud.masses + 1e-300
-            )
+            costs += np.add.reduceat(masses * offsets**2, starts) - moments**2 / totals
         kinds = np.full(len(new), kind)
         self._rows = sparse.vstack([self._rows, program.rows(members, kinds)], "csr")
         self._costs, self._kinds = np.append(self._costs, costs), np.append(self._kinds, kinds)
         self._scales = np.append(self._scales, members @ program.scales)
-        self._keys = np.append(self._keys, np.add.reduceat(program.keys[points], starts) + kind)
+        self._keys = np.append(self._keys, keys[new])
         self.slacks, self.weights = (np.pad(values, (0, len(new))) for values in (self.slacks, self.weights))
         self._effort.after(1e6 + 30 * len(points) + 5 * self._rows.nnz + 100 * len(self))
 
