@@ -83,6 +83,13 @@ def test_a_lower_limit_on_a_dense_core_takes_little_work():
     assert counted(given, most_looks=20_000, refine="none").sizes.min() >= 8
 
 
+def test_a_dense_core_gives_up_its_spare_centres():
+    """There are just enough for the core, with ten to spare, and one for each far point."""
+    X = core(2400, np.random.default_rng(0))
+    labels = checked({"X": X, "n_clusters": 610, "size_max": 6}).labels
+    assert (np.bincount(labels)[labels[2160:]] == 1).all()
+
+
 @pytest.mark.parametrize("limits", ["tight", "unequal"])
 def test_weights_of_one_and_demands_of_one_are_no_amounts(limits):
     given = Cell("towns", 900, 30, limits, "none").problem()

@@ -16,7 +16,7 @@ from ...model.instance import Instance
 from ...typing import FloatArray, IntArray
 from ..descent.levels import SampleLevels, resume
 from ..lloyd import Lloyd, descend
-from .leaps import leap
+from .leaps import leap, migrate
 from .trials import search
 from .tuning import TUNING
 
@@ -28,6 +28,7 @@ def search_blocks(
     present, k, max_steps = start, instance.n_clusters, lloyd.max_iter
     while budget.lasts() and present.cost > 0:
         present = present if present is start else descend(lloyd, instance, present)
+        present = migrate(instance, present, max_steps)
         for _ in range(TUNING.leaps):
             present = leap(instance, present, rng, max_steps)
         work = min(budget.most_work / TUNING.rounds, TUNING.round_per_point * instance.n_points)
