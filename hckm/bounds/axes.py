@@ -15,7 +15,7 @@ from ..typing import FloatArray
 
 EPSILON = float(np.finfo(np.float64).eps)
 _QUICK = 3e8  # the work of a decomposition that need not be split
-_MOST_AXES = 16
+_MOST_AXES = 32
 
 
 @dataclass(frozen=True, eq=False)

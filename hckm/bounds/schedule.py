@@ -84,7 +84,8 @@ def _shared(methods: list[Claims], effort: Effort) -> Claims:
             charged[index] = math.inf
             continue
         leads = index == leader or claim.method == latest[leader].method == "centers"
-        rate = _UNTRIED if claim.value == 0 else 1 if leads else _BEHIND
+        leads |= claim.hope > latest[leader].value
+        rate = 1 if leads else _UNTRIED if claim.value == 0 else _BEHIND
         charged[index] += (effort.work - before + 1) * rate
         latest[index] = claim
         yield claim

@@ -13,11 +13,12 @@ Evidence = Callable[[], dict[str, np.ndarray]]
 
 
 class Claim(NamedTuple):
-    """A proved lower bound."""
+    """A proved lower bound, and what its method has ``hope`` to prove soon."""
 
     value: float
     method: str
     evidence: Evidence | None = None
+    hope: float = 0.0
 
 
 Claims = Iterator[Claim]

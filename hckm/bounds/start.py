@@ -81,12 +81,17 @@ def completed(instance: Instance, labels: IntArray, effort: Effort) -> Start | N
             return None
     if labels.max() + 1 != instance.n_clusters or not instance.loads.admit(labels):
         return None
-    return _solved(instance, labels, Auto(), effort, effort.seconds_left())
+    return refined(instance, labels, effort)
+
+
+def refined(instance: Instance, start: IntArray | FloatArray, effort: Effort) -> Start:
+    """What the default refinement makes of labels or centres."""
+    return _solved(instance, start, Auto(), effort, effort.seconds_left())
 
 
 def _solved(
     instance: Instance,
-    start: IntArray | None,
+    start: IntArray | FloatArray | None,
     refine: Refinement,
     effort: Effort,
     seconds: float,

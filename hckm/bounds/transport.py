@@ -76,9 +76,8 @@ def relaxed_transport(problem: HProblem, effort: Effort) -> Steps:
     if best > _CLOSE * cost or not 2 < m <= _MOST_SITES_FOR_CUTS or k == 1:
         return
     effort.before(2e6 + 100 * m * m)
-    parents, sets = violated_sets(cloud, *search.shares(), capacity := float(groups.most.max()))
-    if len(parents) > 1:
-        cloud, order = cloud.with_cuts(parents, sets, capacity)
+    if found := violated_sets(cloud, *search.shares(), capacity := float(groups.most.max()), search.fees):
+        cloud, order = cloud.with_cuts(found[0], found[2], capacity)
         search = _new_search(cloud, groups, own[order], effort)
         for value in _climb(search, cloud, groups, _TEMPERATURES.repeat(2), effort):
             yield (best := max(best, value * unit))

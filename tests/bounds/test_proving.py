@@ -27,6 +27,16 @@ def test_a_poor_start_is_improved_and_then_proved():
     assert best.cost <= hckm.solve(PLANE, 4, 55, refine="search").cost * (1 + 1e-4)
 
 
+@pytest.mark.parametrize("remote", [0, 3])
+def test_remote_points_and_full_clusters_are_closed_with_little_work(remote):
+    """A remote point needs a far greater reward than the others, and full clusters need cuts."""
+    rng = np.random.default_rng(4)
+    X = np.r_[rng.random((170, 2)) * [2, 1], rng.random((130, 2)) + [2.6, 0], 9 * rng.random((remote, 2))]
+    instance = hckm.Instance.create(X, 4 + 2 * remote, None if remote else 83)
+    start = hckm.solve(X, 4 + 2 * remote, None if remote else 83)
+    assert optimum_with_effort(instance, 5, start).optimal
+
+
 @settings(max_examples=20)
 @given(cases())
 def test_a_tiny_instance_is_solved_exactly(case):

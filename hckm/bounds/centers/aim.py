@@ -4,19 +4,23 @@ import numpy as np
 
 from ...budget import Effort
 from ...model.instance import Instance
-from ...typing import IntArray
+from ...typing import FloatArray, IntArray
 from ..standing import Standing
-from ..start import Start, completed
+from ..start import Start, completed, refined
 from .evidence import Frame
 
 
 class Aim:
-    """``found`` is the best solution on the frame's axes."""
+    """``found`` is the best solution on the frame's axes, and ``rest`` is the bound on the other axes.
+
+    Attributes:
+        hope: What a search expects a slow proof to reach.
+    """
 
     def __init__(
-        self, instance: Instance, frame: Frame, found: Start, standing: Standing, effort: Effort
+        self, instance: Instance, frame: Frame, found: Start, rest: float, standing: Standing, effort: Effort
     ) -> None:
-        self._instance, self._frame = instance, frame
+        self._instance, self._frame, self._rest, self.hope = instance, frame, rest, 0.0
         self._standing, self._effort, self._found, self._seen = standing, effort, found, standing.best
 
     @property
@@ -30,12 +34,30 @@ class Aim:
         """No bound goes above this."""
         return self._best().cost / self._frame.cost
 
+    @property
+    def beaten(self) -> float:
+        """No bound up to this is of any use."""
+        return (self._standing.to_beat - self._rest) / self._frame.cost
+
+    @property
+    def goal(self) -> float:
+        """This bound ends the work, with a little to spare for rounding."""
+        return (self._standing.goal * (1 + 1e-7) - self._rest) / self._frame.cost
+
     def try_clusters(self, labels: IntArray) -> None:
         """Complete some clusters, beside which the other points have the label −1, and keep the best."""
         if not self._instance.loads.limits.unequal and (
             found := completed(self._instance, labels, self._effort)
         ):
             self._standing.improve(found)
+
+    def try_centers(self, centers: FloatArray) -> None:
+        """Refine from these centres, and keep the best."""
+        points, frame = self._instance.points, self._frame
+        origin = points.mean(axis=0, dtype=float) - frame.coordinates.mean(axis=0) @ frame.axes
+        self._standing.improve(
+            refined(self._instance, origin + frame.length * centers @ frame.axes, self._effort)
+        )
 
     def _best(self) -> Start:
         if (latest := self._standing.best) is not self._seen and latest is not None:

@@ -20,8 +20,8 @@ from .evidence import Frame, arrays_of
 from .proof.cases import Witness
 from .proof.cloud import Cloud, kinds_of, power_of_two
 
-_FEW_AXES = 4
-_LOSSES = (0.04, 0.01, 0.002, 2e-4, 1e-6)  # what the other axes may lose, as shares of the cost
+_FEW_AXES, _MANY_AXES = 4, 16  # More are tried only if they are thin.
+_LOSSES = (0.04, 0.01, 0.002, 2e-4, 2e-5)  # what the other axes may lose, as shares of the cost
 _SMALL, _VERY_SMALL = 30, 12  # points for each cluster
 _FEW_POINTS = 1000
 
@@ -52,21 +52,21 @@ def centers_bound(
         if found.cost <= 0 or rest + found.cost <= standing.to_beat:
             continue
         points, kinds, frame = _scaled(instance, axes, count, found.cost, merge=search is climb)
-        aim = Aim(instance, frame, found, standing, effort)
+        aim = Aim(instance, frame, found, rest, standing, effort)
         gain = axes.lost(count) - axes.lost(following or count)
         for witnesses in search(points, kinds, aim, effort):
             proved = min((witness.value for witness in witnesses), default=0.0) * frame.cost
             if witnesses and (value := axes.discounted(proved) + rest) > best.value:
                 best = Claim(value, "centers", partial(arrays_of, frame, witnesses))
-            yield best
-            room = aim.ceiling * frame.cost - proved  # the most that these axes can still gain
-            if gain > 0.5 * room or rest + proved + room <= standing.to_beat or room < 0.1 * axes.lost(count):
+            yield best._replace(hope=aim.hope * frame.cost + rest)
+            room = (aim.ceiling - aim.beaten) * frame.cost  # the most that these axes can still gain
+            if gain > 0.5 * room or room < 0.1 * axes.lost(count):
                 break
 
 
 def axis_counts(axes: Axes, cost: float) -> list[int]:
     """The numbers of axes to try. A proof's work grows steeply with the number, once it is above a few."""
-    most = axes.count
+    most = axes.count if axes.lost(_MANY_AXES) <= _LOSSES[2] * cost else min(axes.count, _MANY_AXES)
     enough = [next((p for p in range(1, most + 1) if axes.lost(p) <= loss * cost), None) for loss in _LOSSES]
     counts = sorted({count for count in enough if count is not None})
     first = max((count for count in counts if count <= min(_FEW_AXES + 1, enough[2] or most)), default=None)

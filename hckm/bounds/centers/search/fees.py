@@ -1,6 +1,7 @@
 """The cuts' fees as variables of the search for rewards. Nothing here bears on the proof."""
 
 import numpy as np
+from scipy import sparse
 
 from ....typing import FloatArray
 from ..proof.cloud import Cloud
@@ -29,6 +30,15 @@ class FeeSearch:
         )
         rewards += self._moves
         return fees
+
+    def slopes(self, shares: sparse.csr_array, excesses: FloatArray) -> FloatArray:
+        """What each variable takes off the values of centres with these shares and excesses, at the start."""
+        cloud = self._cloud
+        in_sets = (cloud.loads, cloud.sets, np.arange(len(cloud) + 1))
+        taken = shares @ sparse.csr_array(in_sets, (len(cloud), len(self.start)))
+        slopes: FloatArray = 2 * self.start * (taken @ self._lifts - excesses)
+        slopes[:, -1] = taken.sum(axis=1)
+        return slopes
 
     def finish(
         self, variables: FloatArray, covers: FloatArray, excesses: FloatArray, slope: FloatArray

@@ -48,6 +48,7 @@ class Node:
     Attributes:
         estimate: What ``rewards`` should prove, judged by the trial centres alone.
         minima: The least reduced cost of each group's trial centres.
+        boldness: How far a climb may move the rewards, in their units times the temperature's root.
     """
 
     case: Case
@@ -58,6 +59,7 @@ class Node:
     minima: FloatArray = field(default_factory=lambda: np.empty(0))
     takers: FloatArray = field(default_factory=lambda: np.empty(0))
     level: int = 0
+    boldness: float = 10.0
     searched_to: float = inf  # the tolerance to which the rewards have been searched for
 
     @property

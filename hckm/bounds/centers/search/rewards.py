@@ -8,21 +8,25 @@ renewed, and the temperature of the soft minimum falls.
 from functools import cached_property, partial
 
 import numpy as np
+from scipy import sparse
 
 from ...._compiled.jit import kernel
 from ...._compiled.threads import run_each, spans
 from ....budget import Effort
 from ....typing import FloatArray, IntArray
-from ...ascent import Ascent, advance, new_ascent
+from ...ascent import Ascent, advance, guess, new_ascent
 from ..proof.cloud import Cloud
 from ..proof.cuts import new_charges
+from .bunches import Bunches
 from .fees import FeeSearch
 from .node import Node, Population
-from .trials import REWARD, SHARPNESS, Trials, add_cover, add_takers, evaluate, make_lists, new_trials
+from .trials import REWARD, SHARPNESS, add_cover, add_takers, evaluate, make_lists, new_trials
+from .weights import Scales, new_scales, weigh
 
-_KEPT, _NEW = 24, 0.6  # trial centres for each cluster, and the share of new ones in a round
-_EVALUATIONS, _EVALUATIONS_WITH_CUTS = 20, 110  # in a climb. Fees must rise together, which is slow to see.
-_REACH = 3.0  # how far, in their units, the rewards go in a climb if nothing else holds them
+_KEPT, _NEW, _MOVES = 24, 0.6, 12  # trial centres for each cluster, the share of new ones, and their steps
+_EVALUATIONS, _EVALUATIONS_WITH_CUTS = 20, 30  # in a climb
+_LONGEST_REACH = 3.0  # how far, in their units, the variables go in a climb if nothing else holds them
+_FEE_STEP = 30.0
 _PIECE = 3e7  # the most work between two looks at the clock
 _SHARED = 3e5  # the least work that is worth a thread
 _each = partial(run_each, work=1e9)  # The parts are already sized for threads.
@@ -46,6 +50,7 @@ class RewardSearch:
         self.rewards, self.fees, self.population = node.rewards, node.fees, node.population
         self._groups, self._trials = node.case.groups, new_trials(cloud, node.case.groups)
         self._list_length = 3.5 * len(cloud) / self._groups.counts.sum() + 40
+        self.boldness = node.boldness
         self.miss = 0.0  # the share of the points that the last climb left wrongly covered
         self.relist(temperature)
 
@@ -55,43 +60,65 @@ class RewardSearch:
 
     def climb(self) -> None:
         """Raise the rewards' smoothed bound, and weigh the centres."""
-        trials, groups, m = self._trials, self._groups, len(self._cloud)
-        work = 2.5 * float((trials.end - trials.begin).sum()) + 100 * len(trials.group)
+        trials, m = self._trials, len(self._cloud)
+        work = 2.5 * float((trials.end - trials.begin).sum()) + 150 * len(trials.group)
         threads = min(4, int(work * (1 if len(self.fees) == 1 else 4) / _SHARED)) // 2 * 2
         parts = list(enumerate(spans(len(trials.group), threads)))
         scratch, covers = np.empty((len(parts), *trials.table.shape)), np.empty((len(parts), m))
-        weights, best = np.empty(len(trials.group)), np.empty(len(trials.group))
-        sums = np.empty((2, len(groups)))
+        scales = new_scales(trials, self._groups.counts, self._temperature * self._cluster_cost)
         fees = FeeSearch(self._cloud, self.fees) if len(self.fees) > 1 else None
-        start, units = self.rewards, self._units
+        start, reaches = (
+            self.rewards,
+            self._units * min(_LONGEST_REACH, self.boldness * self._temperature**0.5),
+        )
         if fees is not None:
-            start, units = np.append(start, fees.start), np.append(units, fees.units)
-        ascent, charged = new_ascent(start, units, self._temperature), self.fees.copy()
+            start, reaches = np.append(start, fees.start), np.append(reaches, _LONGEST_REACH * fees.units)
+        ascent, charged, weights = new_ascent(start, reaches, 1.0), self.fees.copy(), scales.weights
         charges = [new_charges(self._cloud.cuts, charged) for _ in parts]
-        for _ in range(_EVALUATIONS if fees is None else _EVALUATIONS_WITH_CUTS):
+        for evaluation in range(_EVALUATIONS if fees is None else _EVALUATIONS_WITH_CUTS):
             trials.table[REWARD] = ascent.trial[:m]
             if fees is not None:
                 charged[:] = fees.apply(ascent.trial[m:], trials.table[REWARD])
             _each(lambda part: evaluate(trials, charges[part[0]], scratch[part[0]], *part[1]), parts)
-            value = _soft_minima(trials, groups.counts, self._temperature * self._cluster_cost, weights, sums)
+            value = weigh(trials, scales)
             _each(lambda part: add_cover(trials, weights, covers[part[0]], *part[1]), parts)
-            value += _finish(ascent, covers, start)
+            value += _finish(ascent, covers, start, reaches)
             if fees is not None:
                 value += fees.finish(ascent.trial[m:], covers, weights @ trials.excesses, ascent.slope[m:])
+            if evaluation == 0:
+                guess(ascent, *self._inverse_hessian(scales, reaches[:m], fees))
             if advance(ascent, value):
-                best[:], floors = weights, trials.floors.copy()
+                best, floors = weights.copy(), trials.floors.copy()
                 self.rewards, self.fees = trials.table[REWARD].copy(), charged.copy()
-            self._effort.after(2e4 + work + 25 * m + (fees is not None) * 8e4)
+            self._effort.after(2e4 + work + 25 * m + 6 * len(ascent.row_values) + (fees is not None) * 8e4)
         self._effort.after(sum(part.work for part in charges))
         trials.floors = floors
         self.miss = float(np.abs(ascent.gradient[:m]) @ self._units / self._units.sum())
         self.population = Population(trials.centers, trials.group, trials.prices, best + 1e-300)
+
+    def _inverse_hessian(
+        self, scales: Scales, reaches: FloatArray, fees: FeeSearch | None
+    ) -> tuple[FloatArray, sparse.csr_array, FloatArray]:
+        """Where a climb is likely to end: the centres count that were heavy after the last, or are so now."""
+        bunches = Bunches.of(self._trials, np.maximum(self.population.weights, np.minimum(scales.weights, 1)))
+        self._effort.before(bunches.work)
+        units = 1 / (1 / reaches + bunches.diagonal(self._trials.table[SHARPNESS], scales.width))
+        if fees is None:
+            return bunches.inverse_hessian(units, np.empty((len(bunches.weights), 0)), scales.width)
+        units = np.append(units, _FEE_STEP * self._temperature**0.5 * fees.units)
+        return bunches.inverse_hessian(units, fees.slopes(bunches.shares, bunches.excesses), scales.width)
 
     def takers(self) -> FloatArray:
         """The mean of the centres that take each point, shape (d, n)."""
         sums = np.zeros((len(self._cloud.columns) + 1, len(self._cloud)))
         add_takers(self._trials, np.maximum(self.population.weights, 0), sums)
         return np.where(sums[-1] > 0, sums[:-1] / (sums[-1] + 1e-300), self._cloud.columns)
+
+    def rounded(self, rng: np.random.Generator) -> FloatArray:
+        """A whole centre for each cluster, in place of the weighted ones."""
+        bunches = Bunches.of(self._trials, self.population.weights)
+        self._effort.before(bunches.work)
+        return bunches.rounded(int(self._groups.counts.sum()), rng)
 
     def shares(self) -> tuple[FloatArray, FloatArray]:
         """The weights of the centres that matter, and each point's share in each of them."""
@@ -128,7 +155,7 @@ class RewardSearch:
         trials, population, (rows, m) = self._trials, self.population, self._trials.table.shape
         self._temperature, count = temperature, len(population)
         trials.table[REWARD] = self.rewards
-        trials.table[SHARPNESS] = 1 / (min(temperature, 0.3) ** 0.5 * self._units)
+        trials.table[SHARPNESS] = 1 / (min(2 * temperature, 0.3) ** 0.5 * self._units)
         trials.centers, trials.prices = population.centers.copy(), population.prices.copy()
         trials.group, trials.moves = population.group, moves
         trials.values, trials.floors = np.empty(count), np.empty(count)
@@ -171,9 +198,9 @@ class RenewingSearch(RewardSearch):
         keys = np.where(unweighed, -np.arange(len(present)), -present.weights)  # the latest, and the heaviest
         old = present.take(_best_of_each(2 * present.group + unweighed, keys, quotas.repeat(2)))
         self.population = old.joined(*self._newcomers(old, np.ceil(_NEW * quotas).astype(np.int64)))
-        self._list(temperature, np.where(np.arange(len(self.population)) < len(old), 0, 3))
+        self._list(temperature, np.where(np.arange(len(self.population)) < len(old), 0, _MOVES))
 
-        trials, spacing = self._trials, (min(temperature, 0.1) / d) ** 0.5
+        trials, spacing = self._trials, (min(2 * temperature, 0.1) / d) ** 0.5
         places = np.floor(trials.centers / spacing) @ self._rng.random(d) + trials.group
         order = np.argsort(trials.values)
         _, firsts, place = np.unique(places[order], return_index=True, return_inverse=True)
@@ -212,27 +239,7 @@ def _best_of_each(group: IntArray, keys: FloatArray, quotas: IntArray) -> IntArr
 
 
 @kernel
-def _soft_minima(
-    trials: Trials, counts: FloatArray, width: float, weights: FloatArray, sums: FloatArray
-) -> float:
-    """The sum of each group's count times its soft minimum. A group's weights add up to its count."""
-    minima, totals, value = sums[0], sums[1], 0.0
-    for group in range(len(counts)):
-        minima[group], totals[group] = np.inf, 0.0
-    for c in range(len(weights)):
-        minima[trials.group[c]] = min(minima[trials.group[c]], trials.values[c])
-    for c in range(len(weights)):
-        weights[c] = np.exp((minima[trials.group[c]] - trials.values[c]) / width)
-        totals[trials.group[c]] += weights[c]
-    for c in range(len(weights)):
-        weights[c] *= counts[trials.group[c]] / totals[trials.group[c]]
-    for group in range(len(counts)):
-        value += counts[group] * (minima[group] - width * np.log(totals[group]))
-    return value
-
-
-@kernel
-def _finish(ascent: Ascent, covers: FloatArray, start: FloatArray) -> float:
+def _finish(ascent: Ascent, covers: FloatArray, start: FloatArray, reaches: FloatArray) -> float:
     """Write the gradient, and return the rewards' own part of the value.
 
     A penalty keeps the rewards near ``start``, where the lists were made.
@@ -240,7 +247,7 @@ def _finish(ascent: Ascent, covers: FloatArray, start: FloatArray) -> float:
     value = 0.0
     for i in range(len(start)):
         change = ascent.trial[i] - start[i]
-        pull = change / (_REACH * ascent.units[i])
+        pull = change / reaches[i]
         value -= change * pull / 2
         ascent.slope[i] = -pull
         if i < covers.shape[1]:

@@ -6,27 +6,36 @@ from scipy.cluster.hierarchy import linkage
 from ....typing import FloatArray, IntArray
 from ..proof.cloud import Cloud
 
-_MOST_SETS = 80
-_VIOLATED = 0.25  # as a share of the violation of a set that shares no cluster with other points
+_MOST_SETS, _LEAST_FEE = 80, 1e-3
+_SKETCH, _BY_PLACE = (
+    48,
+    0.25,
+)  # the dimensions that the shares are reduced to, and what places count beside them
+_VIOLATED = 0.2  # as a share of the violation of a set that shares no cluster with other points
 _NOTICED, _SHARED = 0.005, 0.02  # as shares of the capacity, like the next
-_DISTINCT_IF_APART, _DISTINCT = 0.02, 0.6  # how much two nested sets must differ
+_DISTINCT_IF_APART, _DISTINCT = 0.02, 0.3  # how much two nested sets must differ
 
 
 def violated_sets(
-    leaves: Cloud, weights: FloatArray, shares: FloatArray, capacity: float
-) -> tuple[IntArray, IntArray]:
-    """The parent of each set and the least set of each leaf, as :class:`Cuts` takes them.
+    leaves: Cloud, weights: FloatArray, shares: FloatArray, capacity: float, fees: FloatArray
+) -> tuple[IntArray, FloatArray, IntArray] | None:
+    """The parent and the fee of each set, and the least set of each leaf, or None if no set is new.
 
-    The candidates are the groups of a hierarchical clustering. Row i of ``shares`` has the share of leaf i
-    that each weighted centre takes.
+    The candidates are the groups of a hierarchical clustering, which first joins the leaves that the same
+    centres take. Row i of ``shares`` has the share of leaf i that each weighted centre takes. The present
+    sets that have a fee stay, and the clustering keeps to their borders.
     """
-    m = len(leaves)
-    tree = linkage(leaves.columns.T, "average")
+    m, kept = len(leaves), np.flatnonzero(fees[:-1] > _LEAST_FEE)
+    holds = leaves.cuts.holds[np.zeros(m, np.int64) if leaves.sets is None else leaves.sets][:, kept]
+    sketch = np.random.default_rng(len(leaves.cuts)).normal(size=(len(weights), _SKETCH)) / _SKETCH**0.5
+    places = np.hstack([_BY_PLACE * leaves.columns.T, (shares * np.sqrt(weights)) @ sketch])
+    tree = linkage(np.hstack([places, (1 + 2 * np.ptp(places, axis=0).sum()) * holds]), "average")
     merges = tree[:, :2].astype(np.int64)
-    taken, loads, above = np.empty((2 * m - 1, len(weights))), np.empty(2 * m - 1), np.full(2 * m - 1, -1)
-    taken[:m], loads[:m] = shares * leaves.loads[:, None], leaves.loads
+    above, totals = np.full(2 * m - 1, -1), np.empty((2 * m - 1, len(weights) + len(kept) + 1))
+    totals[:m] = np.column_stack([shares * leaves.loads[:, None], holds, leaves.loads])
     for group, pair in enumerate(merges, m):
-        taken[group], loads[group], above[pair] = taken[pair].sum(axis=0), loads[pair].sum(), group
+        totals[group], above[pair] = totals[pair].sum(axis=0), group
+    taken, inside, loads = totals[:, : len(weights)], totals[:, len(weights) : -1], totals[:, -1]
     sizes, firsts = np.append(np.ones(m), tree[:, 3]), np.zeros(2 * m - 1)  # as ranges of the leaves
     for group, (left, right) in reversed(list(enumerate(merges, m))):
         firsts[left], firsts[right] = firsts[group], firsts[group] + sizes[left]
@@ -39,7 +48,9 @@ def violated_sets(
     # A clump whose cut holds so far would give up a fraction of a cluster once the others need more.
     apart = (full > 0) & (shared < _SHARED) & violated[:-1].any()
     ranks = np.where(apart, shared - 9, -violation / (greatest + 1e-300))
-    chosen = [2 * m - 2]
+    paid = ((inside == inside[-1]) & (inside == sizes[:, None])) @ fees[kept]
+    chosen = [2 * m - 2, *np.flatnonzero(paid[:-1])]
+    old = len(chosen)
     for group in sorted(np.flatnonzero(apart | violated).tolist(), key=ranks.__getitem__):
         others = np.array(chosen)
         nested = (firsts[others] < firsts[group] + sizes[group]) & (
@@ -49,6 +60,8 @@ def violated_sets(
         if len(chosen) < _MOST_SETS and least > (_DISTINCT_IF_APART if apart[group] else _DISTINCT):
             chosen.append(group)
 
+    if len(chosen) == old:
+        return None
     order, nearest, stack = [], np.empty(2 * m - 1, np.int64), [2 * m - 2]
     while stack:  # Each set comes before those inside it, and ``order`` is then read backwards.
         group = stack.pop()
@@ -57,4 +70,4 @@ def violated_sets(
         nearest[group] = len(order) - 1 if group in chosen else nearest[above[group]]
         stack.extend(merges[group - m] if group >= m else [])
     sets = len(order) - 1 - nearest
-    return sets[above[order[::-1]]], sets[:m]
+    return sets[above[order[::-1]]], paid[order[::-1]], sets[:m]
