@@ -31,7 +31,9 @@ def test_a_poor_start_is_improved_and_then_proved():
 def test_remote_points_and_full_clusters_are_closed_with_little_work(remote):
     """A remote point needs a far greater reward than the others, and full clusters need cuts."""
     rng = np.random.default_rng(4)
-    X = np.r_[rng.random((170, 2)) * [2, 1], rng.random((130, 2)) + [2.6, 0], 9 * rng.random((remote, 2))]
+    X = np.r_[
+        rng.random((170, 2)) * [2, 1], rng.uniform([2.6, 0], [3.6, 1], (130, 2)), 9 * rng.random((remote, 2))
+    ]
     instance = hckm.Instance.create(X, 4 + 2 * remote, None if remote else 83)
     start = hckm.solve(X, 4 + 2 * remote, None if remote else 83)
     assert optimum_with_effort(instance, 5, start).optimal

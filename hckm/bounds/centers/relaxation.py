@@ -64,7 +64,7 @@ class Relaxation:
     ) -> Iterator[None]:
         """Improve a node's rewards, until they are ``enough`` or stall for ``window`` rounds at ``cold``."""
         scatter, search, temperature = self.levels[node.level].scatter, self._search_of(node, hot), hot
-        promised, node.estimate, history = math.inf, -math.inf, []
+        promised, node.estimate, history = math.inf, -math.inf, list[float]()
         while True:
             estimate = node.case.value(search.total + scatter, minima := search.minima)
             if estimate > node.estimate or len(history) == 1:  # Warmer rewards may be worse, but lead on.
@@ -109,8 +109,8 @@ class Relaxation:
         rewards -= points.masses * np.square(points.columns - leaves.cloud.columns[:, leaves.leaf_of]).sum(
             axis=0
         )
-        case = Case.root(points, self._kinds)
-        return cut, Node(case, node.population, np.bincount(leaves.leaf_of, rewards), fees, level=number)
+        case, rewards = Case.root(points, self._kinds), np.bincount(leaves.leaf_of, rewards).astype(float)
+        return cut, Node(case, node.population, rewards, fees, level=number)
 
     def rounded(self, node: Node, temperature: float, rng: np.random.Generator) -> FloatArray:
         """k centres that come near to a node's fractions of centres."""

@@ -46,7 +46,7 @@ def migrate(instance: Instance, present: Clustering, max_steps: int) -> Clusteri
     failures, most = 0, instance.n_clusters
     with suppress(OutOfTime):
         for _ in range(_MOST_MIGRATIONS):
-            spare, rows, gains = (column[:most] for column in _migrants(instance, present))
+            spare, rows, gains = _migrants(instance, present, most)
             if gains.sum() <= _LEAST_PROMISE * present.cost:
                 break
             before, present = present.cost, _tried(instance, present, spare, rows, max_steps)
@@ -57,8 +57,8 @@ def migrate(instance: Instance, present: Clustering, max_steps: int) -> Clusteri
     return present
 
 
-def _migrants(instance: Instance, present: Clustering) -> tuple[IntArray, IntArray, FloatArray]:
-    """Centres to move, the points to put them on, and what each move should gain, from the best down."""
+def _migrants(instance: Instance, present: Clustering, most: int) -> tuple[IntArray, IntArray, FloatArray]:
+    """The ``most`` centres to move, the points to put them on, and what each move should gain."""
     data, labels, centers, k = instance.rows, present.labels, present.centers, instance.n_clusters
     prices, upper = np.zeros(k) if present.prices is None else present.prices, instance.limits.upper
     own = paired(data.points, np.arange(len(labels)), centers, labels)
@@ -77,7 +77,7 @@ def _migrants(instance: Instance, present: Clustering) -> tuple[IntArray, IntArr
     cheap = losses[spare].searchsorted(gains[needy] / _MARGIN)
     room = np.append(0, (upper - loads)[spare].cumsum())[cheap]
     count = np.logical_and.accumulate((cheap > np.arange(k)) & (upper[spare].cumsum() <= room)).sum()
-    spare, needy = spare[:count], needy[:count]
+    spare, needy = spare[: min(count, most)], needy[: min(count, most)]
     return spare, farthest[needy], gains[needy] - losses[spare]
 
 

@@ -25,10 +25,10 @@ def children(node: Node) -> list[Node]:
         heavy = weights >= min(TRACE, weights.max())
         score, position, below = _best_plane(own.centers[heavy, axis], weights[heavy], int(counts[group]))
         planes.append((score, group, axis, position, below))
-    _, group, *plane = max(planes)
+    _, group, axis, position, below = max(planes)
     return [
         _child(node, case, _shared(population, group, case.groups.cells))
-        for case in node.case.cut(group, *plane)
+        for case in node.case.cut(group, axis, position, below)
     ]
 
 

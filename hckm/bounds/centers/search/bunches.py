@@ -47,10 +47,10 @@ class Bunches:
         return cls(
             centers=mean @ trials.centers[heavy],
             group=trials.group[heavy[firsts[kept]]],
-            weights=totals[kept],
+            weights=totals[kept].astype(float),
             shares=means,
             excesses=mean @ trials.excesses[heavy],
-            in_band=np.bincount(shares.indices, each * (shares.data < 1), m),
+            in_band=np.bincount(shares.indices, each * (shares.data < 1), m).astype(float),
             spread=np.bincount(shares.indices, each * shares.data**2, m) - totals[kept] @ means.power(2),
         )
 
