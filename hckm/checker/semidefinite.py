@@ -16,12 +16,18 @@ def check_semidefinite(problem: Problem, file: Certificate, value: float) -> Ite
     groups = [np.flatnonzero(group_of == group) for group in range(len(caps))]
     lengths = [len(rows) ** 2 for rows in groups]
     matrices = np.split(file.array("multipliers", "f", sum(lengths)), np.cumsum(lengths, dtype=int))
+    tolls = file.array("tolls", "f", None)
+    triangles = file.array("triangles", "i", len(tolls), 3)
+    require((tolls >= 0).all(), "A toll is negative.")
     bounds: list[float] = []
     for rows, cap, matrix in zip(groups, caps, matrices[:-1], strict=True):
         yield len(bounds) / len(groups)
         require(len(rows) >= problem.k, "A group has fewer points than there are clusters.")
         sizes = _sizes(problem) if len(rows) == n else (1, len(rows))
-        bounds.append(_bound(problem.points[rows], problem.k, sizes, cap, matrix.reshape(len(rows), -1)))
+        within = np.isin(triangles, rows).all(axis=1)
+        tolled, error = _tolled(len(rows), rows.searchsorted(triangles[within]), tolls[within])
+        costs = np.minimum(sum(np.square(x[:, None] - x) for x in problem.points[rows].T) / 2, cap)
+        bounds.append(_bound(problem, sizes, costs, matrix.reshape(len(rows), -1), tolled) - error)
     total = math.fsum(bounds) * (1 - EPSILON)
     require(total >= value, f"Its multipliers prove {total:.10g}, short of {value:.10g}.")
 
@@ -36,18 +42,27 @@ def _sizes(problem: Problem) -> tuple[int, int]:
     return int(fewest.min()), int(most.max())
 
 
-def _bound(points: np.ndarray, k: int, sizes: tuple[int, int], cap: float, multipliers: np.ndarray) -> float:
-    """A partition is a matrix Z ≥ 0, and costs at least ⟨min(D/2, cap), Z⟩."""
-    n, d = points.shape
-    costs = np.minimum(sum(np.square(x[:, None] - x) for x in points.T) / 2, cap)
+def _tolled(n: int, triangles: np.ndarray, tolls: np.ndarray) -> tuple[np.ndarray, float]:
+    """A matrix T with ⟨T, Z⟩ ≥ 0, since Z_ii + Z_jh − Z_ij − Z_ih ≥ 0 always, and its rounding error."""
+    (i, j, h), matrix = triangles.T, np.zeros((n, n))
+    for entries, signed in (((i, i), tolls), ((j, h), tolls), ((i, j), -tolls), ((i, h), -tolls)):
+        np.add.at(matrix, entries, signed)
+    return (matrix + matrix.T) / 2, 16 * EPSILON * len(tolls) * tolls.sum()
+
+
+def _bound(
+    problem: Problem, sizes: tuple[int, int], costs: np.ndarray, multipliers: np.ndarray, tolled: np.ndarray
+) -> float:
+    """A partition is a matrix Z ≥ 0, and costs at least ⟨costs, Z⟩."""
+    n, d, k = len(costs), problem.points.shape[1], problem.k
     # Off the diagonal, a multiplier N ≥ 0 takes N·Z ≥ 0 out of the cost. On it, Z is 1 over a size.
     diagonal = multipliers.diagonal()
     priced = np.maximum(multipliers + multipliers.T, 0) / 2
     np.fill_diagonal(priced, diagonal)
     constant = np.minimum(diagonal / sizes[0], diagonal / sizes[1])
     # Z is 11ᵀ/n plus a projection on k − 1 directions orthogonal to 1, which is moved out of their way.
-    matrix = costs - priced
-    means, size = matrix.mean(axis=0), np.linalg.norm(costs) + np.linalg.norm(priced)
+    matrix = costs - priced - tolled
+    means, size = matrix.mean(axis=0), sum(map(np.linalg.norm, (costs, priced, tolled)))
     across = matrix - means - means[:, None] + means.mean() + size / n
     value = constant.sum() + means.sum() + np.linalg.eigvalsh(across)[: k - 1].sum()
     return float(value - 4 * EPSILON * (k * (2 * n + d) * size + n * np.abs(constant).sum()))

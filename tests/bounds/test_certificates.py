@@ -43,7 +43,7 @@ PROBLEMS = {
         "size_max": 80,
         "gap": 0.02,
     },
-    "semidefinite": {"X": load_digits().data[:150], "n_clusters": 5, "size_max": 30, "gap": 0.02},
+    "semidefinite": {"X": load_digits().data[:150], "n_clusters": 5, "size_max": 30},
 }
 
 
@@ -163,6 +163,8 @@ def setting(name, change):
         ("semidefinite", claim_the_cost, "multipliers prove"),
         ("semidefinite", move_a_point, "multipliers prove"),
         ("semidefinite", setting("multipliers", lambda values: 2 * values), "multipliers prove"),
+        ("semidefinite", setting("tolls", lambda tolls: 0 * tolls), "multipliers prove"),
+        ("semidefinite", setting("tolls", lambda tolls: -tolls), "toll is negative"),
     ],
 )
 def test_a_false_claim_is_refused(name, change, reason, proved, tmp_path):

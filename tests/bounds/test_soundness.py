@@ -24,7 +24,7 @@ from hckm.bounds.centers.proof.cuts import Cuts
 from hckm.bounds.centers.proof.whole import Sweeper
 from hckm.bounds.framework import framework_bound
 from hckm.bounds.semidefinite.method import grouped_bound, semidefinite_bound
-from hckm.bounds.semidefinite.proof import Semidefinite, certified_value
+from hckm.bounds.semidefinite.proof import Semidefinite, Triangles, certified_value
 from hckm.bounds.standing import Standing
 from hckm.bounds.start import Start, find_start
 from hckm.budget import Effort, Exhausted
@@ -121,8 +121,10 @@ def test_valid_after_a_time_out(case, time_limit):
 def test_any_semidefinite_multipliers_give_a_bound(case, seed, size):
     costs = np.square(case.points[:, None] - case.points).sum(axis=2) / 2
     problem = Semidefinite(costs, case.k, 1 / case.size_max.max(), 1 / max(1, case.size_min.min()))
-    noise = np.random.default_rng(seed).normal(size=costs.shape) * size * costs.mean()
-    assert certified_value(problem, noise + noise.T) <= case.call(hckm.optimum).cost
+    rng, scale = np.random.default_rng(seed), size * costs.mean()
+    noise = rng.normal(size=costs.shape) * scale
+    triangles = Triangles(rng.integers(len(costs), size=(seed, 3)), rng.normal(size=seed) * scale)
+    assert certified_value(problem, noise + noise.T, triangles) <= case.call(hckm.optimum).cost
 
 
 def least_reduced_cost(cloud, rewards, least, most, cell, fees=(0,)):

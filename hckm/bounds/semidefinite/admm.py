@@ -1,20 +1,20 @@
 """The search for the semidefinite bound's multipliers, in float32. Nothing here bears on the proof.
 
 ADMM alternates two projections: onto the matrices with 0 ⪯ Z ⪯ I, Z1 = 1 and tr Z = k, and onto those whose
-entries are in range. The first has a low rank, so a few eigenvectors are carried from step to step and
-improved once in each.
+entries are in range and meet the triangles. The first has a low rank, so a few eigenvectors are carried from
+step to step and improved once in each.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._compiled.jit import kernel, rough
 from ..._compiled.threads import run_each, spans
 from ...typing import FloatArray, IntArray
-from .proof import Semidefinite
+from .proof import Semidefinite, Triangles
+from .triangles import DRAWS, Singles, sweep, violated
 
-Singles = NDArray[np.float32]
 _PENALTY, _OVERSHOOT, _RETUNE_EVERY = 5.0, 1.6, 25
+PLAIN_STEPS, _RENEW_EVERY = 200, 50  # The triangles wait until the matrix is roughly right.
 
 
 class Admm:
@@ -33,8 +33,10 @@ class Admm:
         priced = np.maximum(self._costs - reach[:, None] - reach, 0) * (self._low_rank == 0)
         self._sums = self._low_rank - priced / np.float32(self._penalty)
         self._target = np.empty_like(self._sums)
+        self._corners, self._tolls = np.empty((0, 3), np.int64), np.empty(0, np.float32)
+        self._rng = np.random.default_rng(0)
         self._rescale(1.0)
-        noise = np.random.default_rng(0).standard_normal((n, self._k + 16), np.float32)
+        noise = self._rng.standard_normal((n, self._k + 16), np.float32)
         vectors = np.hstack([members[:, 1:], noise])[:, : n - 1]
         self._vectors = np.linalg.qr(vectors - vectors.mean(axis=0))[0]
         self.steps = 0
@@ -45,13 +47,31 @@ class Admm:
         np.fill_diagonal(priced, diagonal.clip(*self._range) - diagonal)
         return self._penalty / 2 * (priced + priced.T)
 
+    def triangles(self) -> Triangles:
+        paid = self._tolls > 0
+        return Triangles(self._corners[paid], self._penalty * self._tolls[paid].astype(float))
+
+    def _renews(self) -> bool:
+        return self.steps >= PLAIN_STEPS and self.steps % _RENEW_EVERY == 0
+
+    def _renew_triangles(self) -> None:
+        """Those without a toll give way to some that are violated."""
+        paid, n = self._tolls > 0, len(self._sums)
+        corners = np.vstack([self._corners[paid], violated(self._low_rank, self._rng)])
+        firsts = np.unique(corners @ [n * n, n, 1], return_index=True)[1]
+        tolls = np.zeros(len(corners), np.float32)
+        tolls[: paid.sum()] = self._tolls[paid]
+        self._corners, self._tolls = corners[firsts], tolls[firsts]
+
     def step_work(self) -> float:
         n, width = self._vectors.shape
-        return (1 if self.steps > 3 else 3) * (
-            3e5 + n * n * (1.2 + width / 14) + n * width**2 / 2 + 3 * min(width, n / 2) ** 3
-        )
+        vectors = 3e5 + n * n * (1.2 + width / 14) + n * width**2 / 2 + 3 * min(width, n / 2) ** 3
+        triangles = 30 * len(self._tolls) + self._renews() * DRAWS * n * (n + 300)
+        return (1 if self.steps > 3 else 3) * vectors + triangles
 
     def step(self) -> None:
+        if self._renews():
+            self._renew_triangles()
         for _ in range(1 if self.steps > 3 else 3):
             shares = self._improve_vectors()
         n, rank = len(self._vectors), int((shares > 0).sum())
@@ -96,6 +116,7 @@ class Admm:
         inside = diagonal.clip(*self._range)
         self._sums[self._sums < 0] /= np.float32(factor)
         np.fill_diagonal(self._sums, inside + (diagonal - inside) / factor)
+        self._tolls /= np.float32(factor)
         self._penalty *= factor
         self._update(0.0)
 
@@ -106,6 +127,8 @@ class Admm:
             spans(n, 4),
             40 * n * n,
         )
+        if len(self._tolls):
+            sweep(self._corners, self._tolls, self._sums, self._target, *map(float, self._range))
         return np.sqrt(np.sum(squares, axis=0))
 
 

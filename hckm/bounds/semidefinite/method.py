@@ -14,22 +14,24 @@ from ...typing import FloatArray, IntArray
 from ..axes import EPSILON
 from ..standing import Claim, Claims
 from ..start import Start
-from .admm import Admm
-from .proof import Semidefinite, certified_value
+from .admm import PLAIN_STEPS, Admm
+from .proof import Semidefinite, Triangles, certified_value
 
 MOST_POINTS = 5_000  # about 1.5 GiB
-_MOST_STEPS, _STALLED = 20_000, 5e-5
+_MOST_STEPS = 20_000
+_STALLED = 3e-3  # as a share of the gap
 _GROUP_STEPS = 120
 _FIRST_GROUP, _LARGEST_GROUP = 150, 2_500
 
 
 class _Part(NamedTuple):
-    """What some multipliers prove for a group of the points. The cap and they count in units of cost."""
+    """What some multipliers prove for a group of the points. They and the cap count in units of cost."""
 
     value: float
     rows: IntArray
     cap: float
     multipliers: FloatArray
+    triangles: Triangles
 
 
 def semidefinite_bound(instance: Instance, start: Start, effort: Effort) -> Claims:
@@ -68,8 +70,13 @@ def _arrays(n: int, parts: list[_Part]) -> dict[str, np.ndarray]:
     groups = np.full(n, -1)
     for at, part in enumerate(parts):
         groups[part.rows] = at
-    multipliers = np.concatenate([part.multipliers.ravel() for part in parts])
-    return {"groups": groups, "caps": np.array([part.cap for part in parts]), "multipliers": multipliers}
+    return {
+        "groups": groups,
+        "caps": np.array([part.cap for part in parts]),
+        "multipliers": np.concatenate([part.multipliers.ravel() for part in parts]),
+        "triangles": np.vstack([part.rows[part.triangles.corners] for part in parts]),
+        "tolls": np.concatenate([part.triangles.tolls for part in parts]),
+    }
 
 
 def _solve(
@@ -92,9 +99,12 @@ def _solve(
         work += step_work
         if search.steps == _GROUP_STEPS if brief else work >= due and search.steps >= 20:
             effort.before(proof_work)
-            multipliers = search.multipliers()
-            value = certified_value(relaxation, multipliers) * unit * (1 - 4 * EPSILON * (d + 4))
-            parts = [_Part(value, rows, cap * unit, multipliers * unit)] if value > best else parts
-            stalls = stalls + 1 if abs(value - best) < _STALLED * best else 0
+            multipliers, triangles = search.multipliers(), search.triangles()
+            value = certified_value(relaxation, multipliers, triangles) * unit * (1 - 4 * EPSILON * (d + 4))
+            if value > best:
+                triangles = Triangles(triangles.corners, triangles.tolls * unit)
+                parts = [_Part(value, rows, cap * unit, multipliers * unit, triangles)]
+            stalled = abs(value - best) <= _STALLED * abs(start.cost - best)
+            stalls = stalls + 1 if stalled and search.steps > 2 * PLAIN_STEPS else 0
             best, due = max(best, value), work + max(6 * proof_work, 0.2 * work)
         yield parts
