@@ -8,6 +8,7 @@ from ..typing import FloatArray, IntArray, Vectors
 from .distances import as_stored, in_pieces
 
 _PROBE, _POWER_STEPS = 256, 6
+_QUICKLY_PROBED = 2**18  # coordinates
 
 
 def principal_axis(points: Vectors, rows: IntArray) -> FloatArray:
@@ -32,10 +33,11 @@ def group_positions(points: Vectors, rows: IntArray, ends: IntArray) -> FloatArr
     """The same for many groups at once, each along its own axis. A group's rows stop at its end."""
     positions, points, d = np.empty(len(rows)), as_stored(points), points.shape[1]
     bounds = np.append(0, ends)
+    least = min(d * d // 4, _QUICKLY_PROBED // (d * len(ends)))  # More dimensions need more points.
 
     def piece(a: int, b: int) -> None:
         scratch = np.empty((_PROBE, d)), np.empty((2, d)), np.empty(_PROBE)
-        _project_groups(points, rows, bounds[a : b + 1], *scratch, positions)
+        _project_groups(points, rows, bounds[a : b + 1], least, *scratch, positions)
 
     in_pieces(piece, len(ends), 16 * d * len(rows) / len(ends))
     return positions
@@ -46,6 +48,7 @@ def _project_groups(
     points: Vectors,
     rows: IntArray,
     bounds: IntArray,
+    least: int,
     probe: FloatArray,
     found: FloatArray,
     along: FloatArray,
@@ -53,7 +56,7 @@ def _project_groups(
 ) -> None:
     for group in range(len(bounds) - 1):
         own = rows[bounds[group] : bounds[group + 1]]
-        count = min(len(own), 4 + len(own) // 8, _PROBE)
+        count = min(len(own), max(least, 4 + len(own) // 8), _PROBE)
         for f in range(points.shape[1]):
             found[0, f] = 0.0
         for at in range(count):

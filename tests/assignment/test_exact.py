@@ -103,3 +103,11 @@ def test_data_far_from_the_origin_keeps_its_digits():
 def test_bad_input_names_its_cause(arguments, error, message):
     with pytest.raises(error, match=message):
         hckm.assign(**{"X": [0, 1, 2], "centers": [0, 2], "size_max": 2} | arguments)
+
+
+def test_equal_centres_split_their_points_along_the_principal_axis_in_many_dimensions():
+    rng = np.random.default_rng(0)
+    points = rng.normal(size=(48, 90)) + np.outer(rng.normal(size=48), rng.normal(0, 0.5, 90))
+    along = np.linalg.svd(points - points.mean(axis=0))[0][:, 0]
+    labels = hckm.assign(points, np.zeros((2, 90)), 24).labels
+    assert (labels == (along > np.median(along))).sum() in (0, 48)

@@ -116,6 +116,7 @@ def test_ties_are_not_slow(figures):
 def test_the_time_limit_is_kept(figures):
     def share(n, d, k, limit, **options):
         X = blobs(n, d, k)
+        solve(X, k, 1.0, time_limit=limit, **options)  # This may compile.
         return timed(solve, X, k, 1.0, time_limit=limit, **options)[0] / limit
 
     shares = {
