@@ -64,7 +64,7 @@ def _methods(instance: Instance, axes: Axes, standing: Standing, effort: Effort)
         methods.append(_named("neighbors", neighbor_steps(instance.points, instance.n_clusters, effort)))
     if instance.sample_weight is None and (not flat or instance.n_points < 500):
         if instance.n_points <= MOST_POINTS:
-            methods.append(semidefinite_bound(instance, start, effort))
+            methods.append(semidefinite_bound(instance, standing, effort))
         if instance.n_points > MOST_POINTS / 2:
             methods.append(grouped_bound(instance, start, effort))
             methods.append(_named("framework", framework_bound(instance, effort)))

@@ -48,7 +48,7 @@ def greatest(method, instance, seconds, start=None):
         "line": lambda: line.line_bound(axes, instance.limits, effort),
         "centers": lambda: centers_bound(climb, instance, axes, standing, effort),
         "columns": lambda: centers_bound(generate_columns, instance, axes, standing, effort),
-        "semidefinite": lambda: semidefinite_bound(instance, start, effort),
+        "semidefinite": lambda: semidefinite_bound(instance, standing, effort),
         "groups": lambda: grouped_bound(instance, start, effort),
         "framework": lambda: framework_bound(instance, effort),
     }

@@ -5,16 +5,26 @@ entries are in range and meet the triangles. The first has a low rank, so a few 
 step to step and improved once in each.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
+from scipy.linalg import eigh
 
 from ..._compiled.jit import kernel, rough
 from ..._compiled.threads import run_each, spans
 from ...typing import FloatArray, IntArray
+from ..axes import centered
 from .proof import Semidefinite, Triangles
 from .triangles import DRAWS, Singles, sweep, violated
 
 _PENALTY, _OVERSHOOT, _RETUNE_EVERY = 5.0, 1.6, 25
-PLAIN_STEPS, _RENEW_EVERY = 200, 50  # The triangles wait until the matrix is roughly right.
+_MANY_VECTORS = 0.3  # as a share of the points
+PLAIN_STEPS, _RENEW_EVERY = 150, 50  # The triangles wait until the matrix is roughly right.
+
+_Spectrum = tuple[Singles, Callable[[slice], Singles]]
+"""Rising eigenvalues, and a function that gives some of their vectors."""
+_eigh = partial(eigh, driver="evd", overwrite_a=True, check_finite=False)  # NumPy's would widen to float64.
 
 
 class Admm:
@@ -51,6 +61,14 @@ class Admm:
         paid = self._tolls > 0
         return Triangles(self._corners[paid], self._penalty * self._tolls[paid].astype(float))
 
+    def estimate(self) -> float:
+        """What the bound is likely to approach."""
+        return float(np.vdot(self._costs, self._low_rank))
+
+    def smoothed(self, points: FloatArray) -> FloatArray:
+        """Each point's centroid in the relaxation. These are far easier to cluster than the points."""
+        return self._low_rank @ centered(points)
+
     def _renews(self) -> bool:
         return self.steps >= PLAIN_STEPS and self.steps % _RENEW_EVERY == 0
 
@@ -65,7 +83,8 @@ class Admm:
 
     def step_work(self) -> float:
         n, width = self._vectors.shape
-        vectors = 3e5 + n * n * (1.2 + width / 14) + n * width**2 / 2 + 3 * min(width, n / 2) ** 3
+        width = min(width, _MANY_VECTORS * n)
+        vectors = 3e5 + n * n * (1.2 + width / 14) + n * width**2 / 2 + 2 * width**3
         triangles = 30 * len(self._tolls) + self._renews() * DRAWS * n * (n + 300)
         return (1 if self.steps > 3 else 3) * vectors + triangles
 
@@ -88,24 +107,35 @@ class Admm:
                 self._rescale(1 / 1.5)
 
     def _improve_vectors(self) -> FloatArray:
-        """One Rayleigh-Ritz step on the vectors and their residuals. Returns the projection's eigenvalues."""
+        """Returns the projection's eigenvalues. Vectors that would span much of the space are found anew."""
+        n, width = self._vectors.shape
+        values, vectors = self._all_vectors() if width > _MANY_VECTORS * n else self._ritz_vectors()
+        shares = _shares(values[::-1].astype(float), self._k - 1)
+        rank = int((shares > 0).sum())
+        self._vectors = vectors(slice(-1, -1 - rank - max(8, rank // 5), -1))
+        self._vectors -= self._vectors.mean(axis=0)
+        return shares
+
+    def _all_vectors(self) -> _Spectrum:
+        """The direction of 1 is moved to the least eigenvalue, and left out."""
+        means, size = self._target.mean(axis=0), np.linalg.norm(self._target) + 1
+        values, vectors = _eigh(self._target - means - means[:, None] + (means.mean() - size / len(means)))
+        return values[1:], lambda kept: vectors[:, 1:][:, kept].copy()
+
+    def _ritz_vectors(self) -> _Spectrum:
+        """One Rayleigh-Ritz step on the vectors and their residuals."""
         vectors, n = self._vectors, len(self._vectors)
         images = self._target @ vectors
         residuals = self._outside(images)
         residuals = self._outside(residuals / (np.linalg.norm(residuals, axis=0) + np.float32(1e-30)))
-        lengths, turns = np.linalg.eigh((residuals.T @ residuals).astype(float))
+        lengths, turns = _eigh(residuals.T @ residuals)
         kept = np.flatnonzero(lengths > 1e-4 * max(lengths[-1], 1))[::-1][: n - 1 - vectors.shape[1]]
-        residuals = residuals @ (turns[:, kept] / np.sqrt(lengths[kept])).astype(np.float32)
+        residuals = residuals @ (turns[:, kept] / np.sqrt(lengths[kept]))
         basis = np.hstack([vectors, residuals])
-        mend = 1.5 * np.eye(basis.shape[1]) - 0.5 * (basis.T @ basis)  # undoes the basis's rounding
+        mend = (3 * np.eye(basis.shape[1], dtype=np.float32) - basis.T @ basis) / 2  # undoes its rounding
         small = mend @ (basis.T @ np.hstack([images, self._target @ residuals])) @ mend
-        values, turns = np.linalg.eigh((small + small.T) / 2)
-        turns = mend @ turns
-        shares = _shares(values[::-1], self._k - 1)
-        rank = int((shares > 0).sum())
-        self._vectors = basis @ turns[:, ::-1][:, : rank + max(8, rank // 5)].astype(np.float32)
-        self._vectors -= self._vectors.mean(axis=0)
-        return shares
+        values, turns = _eigh((small + small.T) / 2)
+        return values, lambda kept: basis @ (mend @ turns[:, kept].copy())
 
     def _outside(self, columns: Singles) -> Singles:
         """The part that is orthogonal to 1 and to the vectors."""

@@ -1,7 +1,6 @@
 """Runs the semidefinite bound on all the points, or on groups of them."""
 
 import math
-from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -12,12 +11,13 @@ from ...budget import Effort
 from ...model.instance import Instance
 from ...typing import FloatArray, IntArray
 from ..axes import EPSILON
-from ..standing import Claim, Claims
-from ..start import Start
+from ..standing import Claim, Claims, Standing
+from ..start import Start, find_start, refined
 from .admm import PLAIN_STEPS, Admm
 from .proof import Semidefinite, Triangles, certified_value
 
 MOST_POINTS = 5_000  # about 1.5 GiB
+_QUICK_TO_TRY = 1_000  # On so few points it does not fall behind before its triangles have had a chance.
 _MOST_STEPS = 20_000
 _STALLED = 3e-3  # as a share of the gap
 _GROUP_STEPS = 120
@@ -34,11 +34,58 @@ class _Part(NamedTuple):
     triangles: Triangles
 
 
-def semidefinite_bound(instance: Instance, start: Start, effort: Effort) -> Claims:
-    limits = instance.limits.tightened(instance.n_points)
+class _Group:
+    """The relaxation on some of the points, and the search for its multipliers."""
+
+    def __init__(
+        self, instance: Instance, rows: IntArray, sizes: tuple[int, int], start: Start, effort: Effort
+    ) -> None:
+        points, labels = instance.points[rows], start.labels[rows]
+        (n, self._d), self._rows, self._effort = points.shape, rows, effort
+        self.unit, self.proof_work = start.cost / instance.n_points, 3e5 + n * n * (60 + n / 12)
+        effort.before(2e6 + n * n * (30 + self._d / 2))
+        costs = cdist(points, points, "sqeuclidean") / (2 * self.unit)
+        # Lower costs keep the bound valid. Pairs this far apart share no cluster, and would swamp the rest.
+        self._cap = 16 * max(1.0, costs[labels[:, None] == labels].max())
+        np.minimum(costs, self._cap, out=costs)
+        self._relaxation = Semidefinite(costs, instance.n_clusters, 1 / sizes[1], 1 / sizes[0])
+        self.search = Admm(self._relaxation, labels)
+
+    def step(self) -> float:
+        """Returns the work."""
+        self._effort.before(work := self.search.step_work())
+        self.search.step()
+        return work
+
+    def proved(self) -> _Part:
+        self._effort.before(self.proof_work)
+        multipliers, triangles, unit = self.search.multipliers(), self.search.triangles(), self.unit
+        value = certified_value(self._relaxation, multipliers, triangles) * (1 - 4 * EPSILON * (self._d + 4))
+        triangles = Triangles(triangles.corners, triangles.tolls * unit)
+        return _Part(value * unit, self._rows, self._cap * unit, multipliers * unit, triangles)
+
+
+def semidefinite_bound(instance: Instance, standing: Standing, effort: Effort) -> Claims:
+    """Proves the multipliers ever less often, and now and then rounds the matrix to a solution."""
+    assert standing.best is not None
+    n, limits = instance.n_points, instance.limits.tightened(instance.n_points)
     sizes = int(limits.lower.min()), int(limits.upper.max())
-    for parts in _solve(instance, np.arange(instance.n_points), sizes, start, effort):
-        yield _claim(instance, parts)
+    group, claim = _Group(instance, np.arange(n), sizes, standing.best, effort), Claim(0.0, "semidefinite")
+    search, work, due, stalls, rounding = group.search, 0.0, 2 * group.proof_work, 0, PLAIN_STEPS
+    while search.steps < _MOST_STEPS and stalls < 2:
+        work += group.step()
+        settled = search.steps > 3 * PLAIN_STEPS
+        if work >= due and search.steps >= 20:
+            part, due = group.proved(), work + max(6 * group.proof_work, 0.2 * work)
+            stalled = abs(part.value - claim.value) <= _STALLED * (standing.best.cost - claim.value)
+            stalls = stalls + 1 if stalled and settled else 0
+            claim = _claim(instance, [part]) if part.value > claim.value else claim
+        if search.steps == rounding and instance.counted:
+            found = find_start(instance, effort, search.smoothed(instance.points))
+            standing.improve(refined(instance, found.labels, effort))
+            rounding *= 2
+        untried = not settled and n <= _QUICK_TO_TRY
+        yield claim._replace(hope=math.inf if untried else settled * search.estimate() * group.unit)
 
 
 def grouped_bound(instance: Instance, start: Start, effort: Effort) -> Claims:
@@ -51,11 +98,14 @@ def grouped_bound(instance: Instance, start: Start, effort: Effort) -> Claims:
     while len(groups) > 1 and n / len(groups) <= _LARGEST_GROUP:
         for at in range(len(groups)):
             rows = np.sort(order[n * at // len(groups) : n * (at + 1) // len(groups)])
-            for parts in _solve(instance, rows, (1, len(rows)), start, effort):
-                if sum(part.value for part in parts) > sum(part.value for part in groups[at]):
-                    groups[at] = parts
-                    claim = _claim(instance, [part for group in groups for part in group])
+            union = _Group(instance, rows, (1, len(rows)), start, effort)
+            for _ in range(_GROUP_STEPS):
+                union.step()
                 yield claim
+            if (proved := union.proved()).value > sum(part.value for part in groups[at]):
+                groups[at] = [proved]
+                claim = _claim(instance, [part for group in groups for part in group])
+            yield claim
         groups = [
             [part for group in groups[at : at + 4] for part in group] for at in range(0, len(groups), 4)
         ]
@@ -77,34 +127,3 @@ def _arrays(n: int, parts: list[_Part]) -> dict[str, np.ndarray]:
         "triangles": np.vstack([part.rows[part.triangles.corners] for part in parts]),
         "tolls": np.concatenate([part.triangles.tolls for part in parts]),
     }
-
-
-def _solve(
-    instance: Instance, rows: IntArray, sizes: tuple[int, int], start: Start, effort: Effort
-) -> Iterator[list[_Part]]:
-    """Yields the best proof, once there is one. The search for a group is brief, and is proved only once."""
-    points, labels, unit = instance.points[rows], start.labels[rows], start.cost / instance.n_points
-    (n, d), k, brief = points.shape, instance.n_clusters, len(rows) < instance.n_points
-    effort.before(2e6 + n * n * (30 + d / 2))
-    costs = cdist(points, points, "sqeuclidean") / (2 * unit)
-    # Lower costs keep the bound valid. Pairs this far apart share no cluster, and would swamp the rest.
-    cap = 16 * max(1.0, costs[labels[:, None] == labels].max())
-    np.minimum(costs, cap, out=costs)
-    relaxation = Semidefinite(costs, k, 1 / sizes[1], 1 / sizes[0])
-    search, best, proof_work = Admm(relaxation, labels), 0.0, 3e5 + n * n * (60 + n / 12)
-    work, due, stalls, parts = 0.0, 2 * proof_work, 0, list[_Part]()
-    while search.steps < (_GROUP_STEPS if brief else _MOST_STEPS) and stalls < 2:
-        effort.before(step_work := search.step_work())
-        search.step()
-        work += step_work
-        if search.steps == _GROUP_STEPS if brief else work >= due and search.steps >= 20:
-            effort.before(proof_work)
-            multipliers, triangles = search.multipliers(), search.triangles()
-            value = certified_value(relaxation, multipliers, triangles) * unit * (1 - 4 * EPSILON * (d + 4))
-            if value > best:
-                triangles = Triangles(triangles.corners, triangles.tolls * unit)
-                parts = [_Part(value, rows, cap * unit, multipliers * unit, triangles)]
-            stalled = abs(value - best) <= _STALLED * abs(start.cost - best)
-            stalls = stalls + 1 if stalled and search.steps > 2 * PLAIN_STEPS else 0
-            best, due = max(best, value), work + max(6 * proof_work, 0.2 * work)
-        yield parts

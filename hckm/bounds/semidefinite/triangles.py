@@ -10,7 +10,7 @@ from ...typing import IntArray
 
 Singles = NDArray[np.float32]
 DRAWS = 30  # for each point
-_VIOLATED = 1e-3  # as a share of the diagonal
+_VIOLATED = 3e-4  # as a share of the diagonal
 _NORM = 2.0  # The squared norm of a triangle's coefficients is 2.5, so this overshoots a little.
 
 
