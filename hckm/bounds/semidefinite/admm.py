@@ -66,8 +66,8 @@ class Admm:
         return float(np.vdot(self._costs, self._low_rank))
 
     def smoothed(self, points: FloatArray) -> FloatArray:
-        """Each point's centroid in the relaxation. These are far easier to cluster than the points."""
-        return self._low_rank @ centered(points)
+        """Each point's centroid in the relaxation, along k random directions. These are easy to cluster."""
+        return self._low_rank @ (centered(points) @ self._rng.standard_normal((points.shape[1], self._k)))
 
     def _renews(self) -> bool:
         return self.steps >= PLAIN_STEPS and self.steps % _RENEW_EVERY == 0
@@ -83,8 +83,8 @@ class Admm:
 
     def step_work(self) -> float:
         n, width = self._vectors.shape
-        width = min(width, _MANY_VECTORS * n)
-        vectors = 3e5 + n * n * (1.2 + width / 14) + n * width**2 / 2 + 2 * width**3
+        ritz = n * n * (1.2 + width / 14) + n * width**2 / 2 + 2 * width**3
+        vectors = 3e5 + (n * n * (60 + n / 14) if width > _MANY_VECTORS * n else ritz)
         triangles = 30 * len(self._tolls) + self._renews() * DRAWS * n * (n + 300)
         return (1 if self.steps > 3 else 3) * vectors + triangles
 

@@ -19,6 +19,7 @@ from .proof import Semidefinite, Triangles, certified_value
 MOST_POINTS = 5_000  # about 1.5 GiB
 _QUICK_TO_TRY = 1_000  # On so few points it does not fall behind before its triangles have had a chance.
 _MOST_STEPS = 20_000
+_ROUNDING_SHARE = 0.15  # of the work
 _STALLED = 3e-3  # as a share of the gap
 _GROUP_STEPS = 120
 _FIRST_GROUP, _LARGEST_GROUP = 150, 2_500
@@ -71,7 +72,7 @@ def semidefinite_bound(instance: Instance, standing: Standing, effort: Effort) -
     n, limits = instance.n_points, instance.limits.tightened(instance.n_points)
     sizes = int(limits.lower.min()), int(limits.upper.max())
     group, claim = _Group(instance, np.arange(n), sizes, standing.best, effort), Claim(0.0, "semidefinite")
-    search, work, due, stalls, rounding = group.search, 0.0, 2 * group.proof_work, 0, PLAIN_STEPS
+    search, work, due, rounding, stalls = group.search, 0.0, 2 * group.proof_work, 0.0, 0
     while search.steps < _MOST_STEPS and stalls < 2:
         work += group.step()
         settled = search.steps > 3 * PLAIN_STEPS
@@ -80,10 +81,10 @@ def semidefinite_bound(instance: Instance, standing: Standing, effort: Effort) -
             stalled = abs(part.value - claim.value) <= _STALLED * (standing.best.cost - claim.value)
             stalls = stalls + 1 if stalled and settled else 0
             claim = _claim(instance, [part]) if part.value > claim.value else claim
-        if search.steps == rounding and instance.counted:
-            found = find_start(instance, effort, search.smoothed(instance.points))
+        elif work >= rounding and search.steps > PLAIN_STEPS and instance.counted:
+            before, found = effort.work, find_start(instance, effort, search.smoothed(instance.points))
             standing.improve(refined(instance, found.labels, effort))
-            rounding *= 2
+            rounding = work + max((effort.work - before) / _ROUNDING_SHARE, 0.03 * work)
         untried = not settled and n <= _QUICK_TO_TRY
         yield claim._replace(hope=math.inf if untried else settled * search.estimate() * group.unit)
 
