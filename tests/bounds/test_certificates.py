@@ -43,7 +43,7 @@ PROBLEMS = {
         "size_max": 80,
         "gap": 0.02,
     },
-    "semidefinite": {"X": load_digits().data[:150], "n_clusters": 5, "size_max": 30},
+    "semidefinite": {"X": load_digits().data[:150], "n_clusters": 5, "size_max": 30, "gap": 0.005},
 }
 
 
