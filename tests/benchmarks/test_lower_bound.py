@@ -24,8 +24,8 @@ ENOUGH = 0.01
 
 @pytest.fixture(scope="module", autouse=True)
 def _compiled():
-    for d in (2, 20):
-        hckm.lower_bound(np.random.default_rng(0).random((600, d)), 4, 150, time_limit=1)
+    for d, k in ((2, 4), (20, 4), (20, 30)):
+        hckm.lower_bound(np.random.default_rng(0).random((600, d)), k, 600 // k, time_limit=2)
 
 
 def measured(points, k, size_max, time_limit, size_min=0, known=None):

@@ -91,15 +91,15 @@ class Relaxation:
             bolder = search.boldness * (2 if surprise < 1 else 1 if surprise < 3 else 0.4)
             node.boldness = search.boldness = min(max(bolder, _LEAST_BOLDNESS), 3 / temperature**0.5)
 
-    def with_cuts(self, node: Node, temperature: float) -> "tuple[Relaxation, Node] | None":
+    def with_cuts(self, node: Node, gap: float) -> "tuple[Relaxation, Node] | None":
         """If a node violates cuts: the same points with those and the ones it pays for, and it there."""
         level, capacity = self.levels[node.level], float(self._kinds[:, 1].max())
         if not 2 < len(level.cloud) <= _MOST_LEAVES_FOR_CUTS or not self.points.has_exact_loads:
             return None
-        search = self._search_of(node, temperature)
+        search = self._search_of(node, min(0.02, 0.2 * gap))
         search.climb()
         self.effort.before(2e6 + len(level.cloud) * (3e4 + 30 * len(level.cloud)))
-        if (found := violated_sets(level.cloud, *search.shares(), capacity, node.fees)) is None:
+        if (found := violated_sets(level.cloud, *search.shares(), capacity, node.fees, gap)) is None:
             return None
         parents, fees, sets = found
         points, order = self.points.with_cuts(parents, sets[level.leaf_of], capacity)

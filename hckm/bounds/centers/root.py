@@ -1,5 +1,6 @@
 """Raises the bound for all partitions at once: first without cuts, and then with ever more."""
 
+import math
 from collections.abc import Generator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,6 +15,7 @@ FINEST = 2e-5  # tolerance, as a share of the cost
 _FIRST_TOLERANCE, _NEXT_TOLERANCE = 0.03, 0.35  # as shares of the cost, and of the last
 _ENOUGH, _ENOUGH_IF_SLOW = 0.15, 0.04  # tolerance, as a share of what the relaxation itself loses
 _SLOW_SEARCH = 3e8  # Beyond so much work, and with a quick proof, branching gains less than a finer root.
+_FAR_OFF = 0.02  # So it does beyond this gap, where the nodes have cuts.
 _ROUNDS, _ROUNDS_WITH_CUTS, _POINTS_PER_ROUND, _MOST_ROUNDS = 30, 10, 1000, 40
 _FEW_LEAVES = 2000
 _WORTH_CUTS = 1e-4  # the gap from which cuts are tried
@@ -35,7 +37,7 @@ def solve_root(
     """Returns what to branch on. Cuts make each node slower, so they stay only if they gain much."""
     plain = best = yield from _solved(relaxation, relaxation.root(), aim, 1.0)
     while (gap := 1 - best.node.estimate / aim.ceiling) > _WORTH_CUTS:
-        if (cut := best.relaxation.with_cuts(best.few, min(0.02, 0.2 * gap))) is None:
+        if (cut := best.relaxation.with_cuts(best.few, gap)) is None:
             break
         found = yield from _solved(*cut, aim, gap / 2)
         if found.node.estimate > best.node.estimate:
@@ -68,7 +70,9 @@ def _tighten(relaxation: Relaxation, node: Node, aim: Aim, gap: float) -> Steps:
     effort, retried = relaxation.effort, False
     while tolerance > FINEST * (ceiling := aim.ceiling):
         cold, before, short, started = 0.4 * tolerance / ceiling, node.proved, 0.0, effort.work
+        earlier, used = node.estimate if before else -math.inf, 0
         for _ in relaxation.search(node, hot, cold, tolerance, rounds if cuts else _ROUNDS, window=2 + cuts):
+            used += 1
             yield node.proved
         aim.hope, hot, searched = node.estimate if cuts else 0.0, cold, effort.work
         if node.estimate - tolerance > aim.beaten or node.level < relaxation.levels.top:
@@ -76,13 +80,16 @@ def _tighten(relaxation: Relaxation, node: Node, aim: Aim, gap: float) -> Steps:
                 yield node.proved
             short = node.estimate - tolerance - node.proved
         yield node.proved
-        if cuts and 0 < before < node.proved - 2 * tolerance and node.estimate < ceiling - 3 * tolerance:
+        cut_short = used > rounds and node.estimate > earlier + tolerance
+        gained = 0 < before < node.proved - 2 * tolerance
+        if cuts and (gained or cut_short) and node.estimate < ceiling - 3 * tolerance:
             continue  # The fees may still be rising.
         finer = short > 0.5 * tolerance and node.level < relaxation.levels.top
         if retried := short > tolerance and not finer and not retried:
             continue  # The trial centres missed something that they now know of.
         slow_nodes = started + 2 * (effort.work - searched) < searched - _SLOW_SEARCH
-        enough = _ENOUGH_IF_SLOW if slow_nodes else _ENOUGH
+        far_off = cuts and node.estimate < (1 - _FAR_OFF) * ceiling
+        enough = _ENOUGH_IF_SLOW if slow_nodes or far_off else _ENOUGH
         if not finer and (tolerance < enough * (ceiling - node.estimate) or short > 10 * tolerance):
             return
         if finer:

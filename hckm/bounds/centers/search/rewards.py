@@ -25,6 +25,8 @@ from .weights import Scales, new_scales, weigh
 
 _KEPT, _NEW, _MOVES = 24, 0.6, 12  # trial centres for each cluster, the share of new ones, and their steps
 _EVALUATIONS, _EVALUATIONS_WITH_CUTS = 20, 30  # in a climb
+# Far-apart clumps need high fees. Those must rise together, which is slow to see.
+_HIGH_FEE, _EVALUATIONS_FOR_HIGH_FEES = 2.0, 90
 _LONGEST_REACH = 3.0  # how far, in their units, the variables go in a climb if nothing else holds them
 _FEE_STEP = 30.0
 _PIECE = 3e7  # the most work between two looks at the clock
@@ -75,7 +77,8 @@ class RewardSearch:
             start, reaches = np.append(start, fees.start), np.append(reaches, _LONGEST_REACH * fees.units)
         ascent, charged, weights = new_ascent(start, reaches, 1.0), self.fees.copy(), scales.weights
         charges = [new_charges(self._cloud.cuts, charged) for _ in parts]
-        for evaluation in range(_EVALUATIONS if fees is None else _EVALUATIONS_WITH_CUTS):
+        with_cuts = _EVALUATIONS_WITH_CUTS if 0 < self.fees.max() < _HIGH_FEE else _EVALUATIONS_FOR_HIGH_FEES
+        for evaluation in range(_EVALUATIONS if fees is None else with_cuts):
             trials.table[REWARD] = ascent.trial[:m]
             if fees is not None:
                 charged[:] = fees.apply(ascent.trial[m:], trials.table[REWARD])

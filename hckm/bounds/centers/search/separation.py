@@ -7,17 +7,20 @@ from ....typing import FloatArray, IntArray
 from ..proof.cloud import Cloud
 
 _MOST_SETS, _LEAST_FEE = 80, 1e-3
-_SKETCH, _BY_PLACE = (
-    48,
-    0.25,
-)  # the dimensions that the shares are reduced to, and what places count beside them
+_SKETCH = 48  # the dimensions that the shares are reduced to
+_BY_PLACE, _BY_PLACE_IF_WIDE, _WIDE_GAP = 0.25, 2.0, 0.1  # A wide gap comes from far-apart clumps.
 _VIOLATED = 0.2  # as a share of the violation of a set that shares no cluster with other points
 _NOTICED, _SHARED = 0.005, 0.02  # as shares of the capacity, like the next
 _DISTINCT_IF_APART, _DISTINCT = 0.02, 0.3  # how much two nested sets must differ
 
 
 def violated_sets(
-    leaves: Cloud, weights: FloatArray, shares: FloatArray, capacity: float, fees: FloatArray
+    leaves: Cloud,
+    weights: FloatArray,
+    shares: FloatArray,
+    capacity: float,
+    fees: FloatArray,
+    gap: float = 0.0,
 ) -> tuple[IntArray, FloatArray, IntArray] | None:
     """The parent and the fee of each set, and the least set of each leaf, or None if no set is new.
 
@@ -28,7 +31,8 @@ def violated_sets(
     m, kept = len(leaves), np.flatnonzero(fees[:-1] > _LEAST_FEE)
     holds = leaves.cuts.holds[np.zeros(m, np.int64) if leaves.sets is None else leaves.sets][:, kept]
     sketch = np.random.default_rng(len(leaves.cuts)).normal(size=(len(weights), _SKETCH)) / _SKETCH**0.5
-    places = np.hstack([_BY_PLACE * leaves.columns.T, (shares * np.sqrt(weights)) @ sketch])
+    by_place = _BY_PLACE_IF_WIDE if gap > _WIDE_GAP else _BY_PLACE
+    places = np.hstack([by_place * leaves.columns.T, (shares * np.sqrt(weights)) @ sketch])
     tree = linkage(np.hstack([places, (1 + 2 * np.ptp(places, axis=0).sum()) * holds]), "average")
     merges = tree[:, :2].astype(np.int64)
     above, totals = np.full(2 * m - 1, -1), np.empty((2 * m - 1, len(weights) + len(kept) + 1))
