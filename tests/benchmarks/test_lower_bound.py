@@ -116,8 +116,7 @@ def test_points_in_the_plane(figures):
     }
     figures("lower_bound_plane", result := summary(rows, 30))
     assert result["median"] <= 0.03
-    assert sorted(row["gap"] for row in rows.values())[-2] <= 0.15
-    assert result["worst"] <= 0.45  # The target is 0.15 here too.
+    assert result["worst"] <= 0.15
 
 
 LARGE = """
