@@ -1,10 +1,14 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings, strategies as st
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 import hckm
 from hckm.assignment.sparse import solver
+from hckm.clock import Clock
+from hckm.geometry.duplicates import Merged
+from hckm.model.limits import Limits
 from helpers.oracles_assignment import assert_proved_optimal, random_limits, transport_lp
 
 seeds = st.integers(0, 2**32)
@@ -57,3 +61,13 @@ def test_stays_exact_after_an_auction(seed, ties):
         patch.setattr(solver, "PAUSE", 1000)
         result = assign_sparsely(X, centers + 1, upper, size_min=lower)
     assert_proved_optimal(X, centers + 1, lower, upper, result)
+
+
+def test_an_auction_finds_good_prices_where_each_look_at_the_centers_is_dear():
+    X, sizes = np.random.default_rng(0).standard_t(3, (2000, 400)), np.full(1000, 2)
+    problem = Merged(X, None, None), Limits(sizes, sizes), X[:1000]
+    prices = solver.auction_prices(*problem, np.zeros(1000), Clock())
+    costs = cdist(X, X[:1000], "sqeuclidean")
+    seats = costs.repeat(2, axis=1)
+    dual_value = (costs + prices).min(axis=1).sum() - sizes @ prices
+    assert dual_value >= 0.995 * seats[linear_sum_assignment(seats)].sum()

@@ -28,9 +28,12 @@ from ..samples import sample_limits
 _EMPTY, _FILLER = -1, -2
 _LISTED, _SHRINK = 12, 6.0
 _FIRST_STEP, _LAST_STEP = 0.005, 0.02  # of the squared diameter, and of a point's share of a short spacing
-_BIDDERS_PER_CLUSTER = 6  # at least, where loads are scaled down
+# Bidders for each cluster where loads are scaled down, in few and in many dimensions. In many, each path that
+# mends the rounding looks at most of the clusters.
+_IN_FEW, _IN_MANY = 6, 16
 # The last few bidders would take most of the time, while paths seat them quickly.
-_LEFT_STANDING, _MOST_WORK_PER_SEAT = 8, 30_000
+_LEFT_STANDING = 8
+_MOST_WORK, _MOST_SCANS = 30_000, 10  # for each seat at each step. A scan measures all centres.
 
 
 class _Auction(State):
@@ -48,6 +51,7 @@ class _Auction(State):
     n_bidders: int
     step: float
     work: int
+    scan_work: int
 
 
 def auction_prices(
@@ -55,7 +59,8 @@ def auction_prices(
 ) -> FloatArray:
     """Nearly optimal prices, or the given ones where an auction does not suit."""
     points, loads, n, k = frozen(data.points), data.units, len(data.points), len(limits)
-    if (total := data.total_load) > (most := max(n, _BIDDERS_PER_CLUSTER * k)):
+    few = centers.shape[1] <= MOST_FOR_A_TREE
+    if (total := data.total_load) > (most := max(n, (_IN_FEW if few else _IN_MANY) * k)):
         loads = np.diff(loads.cumsum() * most // total, prepend=0)
         limits, total = sample_limits(limits, most, total, allow_empty=True), most
     tree, lists = Tree(centers), CenterIndex(centers, data.rates, clock).cheapest(points, min(_LISTED, k))
@@ -71,7 +76,7 @@ def auction_prices(
     bidders = np.concatenate([np.arange(n).repeat(loads), np.full(fillers, _FILLER)])
     auction = _Auction(
         points=points,
-        panel=panel_of(centers) if centers.shape[1] > MOST_FOR_A_TREE else np.empty((0, 0)),
+        panel=np.empty((0, 0)) if few else panel_of(centers),
         lanes=np.empty(LANES),
         prices=np.where(upper > 0, 0.0, inf),
         first=np.concatenate([[0], seats.cumsum()]),
@@ -80,6 +85,7 @@ def auction_prices(
         cheapest=np.arange(2 * k),
         floors=lists.priced[:, -1].copy(),
     )
+    auction.scan_work = auction.panel.size // 8 + auction.panel.shape[1]
     tree.set_prices(auction.prices)
     step = _FIRST_STEP * np.square(np.ptp(np.vstack([points, centers]), axis=0)).sum()
     step *= 1.0 if data.rates is None else np.median(data.rates)
@@ -88,7 +94,7 @@ def auction_prices(
         auction.step, auction.bidders, auction.n_bidders = step, bidders.copy(), len(bidders)
         auction.turn = 0
         _vacate(auction)
-        auction.work, most = 0, _MOST_WORK_PER_SEAT * len(bidders)
+        auction.work, most = 0, (_MOST_WORK + _MOST_SCANS * auction.scan_work) * len(bidders)
         while auction.work < most and not _bid(auction, tree.branches, piece, auction.work + PAUSE):
             clock.check(PAUSE)
         clock.check(auction.work % PAUSE)
@@ -178,7 +184,7 @@ def _bid(auction: _Auction, tree: Branches, lists: Piece, work_limit: int) -> bo
                 else:
                     auction.work += 30 * find(tree, auction.points, lists, i)
                 auction.floors[i] = lists.priced[i, length - 1]
-                auction.work += 200 + auction.panel.size // 8 + auction.panel.shape[1]
+                auction.work += 200 + auction.scan_work
                 continue
             needed, spare = _lowest(auction, j), _lowest(auction, k + j)
             rack = j if needed <= spare else k + j
