@@ -1,45 +1,33 @@
 """Writes what ``hckm verify`` needs to prove a result again. docs/certificates.md has the format."""
 
 import os
-import secrets
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Callable
 
 import numpy as np
 
+from ..drafts import drafted, try_draft
 from ..model.instance import Instance
 from .standing import Standing
 
 VERSION = 1
 
 
-@contextmanager
-def certificate_at(path: str | os.PathLike[str] | None) -> Iterator[Callable[[Instance, Standing], None]]:
-    """Gives the function that writes the file, whole or not at all. A bad path is refused before the work."""
+def certificate_writer(path: str | os.PathLike[str] | None) -> Callable[[Instance, Standing], None]:
+    """The function that writes the file, whole or not at all. A bad path is refused before the work."""
     if path is None:
-        yield lambda instance, standing: None
-        return
+        return lambda instance, standing: None
     if not isinstance(path, str | os.PathLike) or not os.path.basename(path) or os.path.isdir(path):
         raise ValueError(f"certificate must be the name of a file to write, got {path!r}.")
-    target = Path(os.path.realpath(path))
-    if target.exists() and not target.is_file():
+    if os.path.exists(path) and not os.path.isfile(path):
         raise ValueError(f"certificate must name an ordinary file, and {path} is a device or a pipe.")
-    draft = target.with_name(f".hckm-{secrets.token_hex(6)}.part")
+    try_draft(path)
+    target = os.path.realpath(path)
 
     def write(instance: Instance, standing: Standing) -> None:
-        with draft.open("wb") as file:
+        with drafted(target) as file:
             np.savez_compressed(file, allow_pickle=False, **_arrays(instance, standing))
-        draft.replace(target)
 
-    try:
-        draft.touch(exist_ok=False)
-    except OSError as error:
-        raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
-    try:
-        yield write
-    finally:
-        draft.unlink(missing_ok=True)
+    return write
 
 
 def _arrays(instance: Instance, standing: Standing) -> dict[str, np.ndarray]:

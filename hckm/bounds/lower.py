@@ -19,7 +19,7 @@ from ..machine import thread_limit
 from ..model.instance import Instance
 from ..model.solution import Solution
 from ..typing import IntArray, SizeLimit
-from .certificate import certificate_at
+from .certificate import certificate_writer
 from .exact import gap_of
 from .schedule import claims, instant_bound
 from .standing import Standing
@@ -121,18 +121,18 @@ def best_bound(
     standing = Standing(gap, certificate is not None)
     if start is not None:
         standing.given = standing.best = Start.of(instance, labels_of(start, instance))
+    write = certificate_writer(certificate)
 
     def finished() -> LowerBound:
         write(instance, standing)
         return LowerBound(float(standing.bound.value), standing.bound.method, float(standing.cost))
 
-    with certificate_at(certificate) as write:
-        try:
-            work_on(instance, standing, effort, progress, searching=False)
-        except KeyboardInterrupt as interrupt:
-            interrupt.bound = finished()  # type: ignore[attr-defined]
-            raise
-        return finished()
+    try:
+        work_on(instance, standing, effort, progress, searching=False)
+    except KeyboardInterrupt as interrupt:
+        interrupt.bound = finished()  # type: ignore[attr-defined]
+        raise
+    return finished()
 
 
 def work_on(

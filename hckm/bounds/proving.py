@@ -13,7 +13,7 @@ from ..model.instance import Instance
 from ..model.solution import Solution
 from ..typing import SizeLimit
 from . import subsets
-from .certificate import certificate_at
+from .certificate import certificate_writer
 from .exact import Optimum, optimum_in_reach
 from .lower import counted, labels_of, work_on
 from .standing import Claim, Standing
@@ -74,16 +74,16 @@ def optimum(
     )
     if start is not None:
         standing.improve(Start.of(instance, labels_of(start, instance)))
-    with certificate_at(certificate) as write:
-        try:
-            effort = None if time_limit is None else Effort(clock.remaining(), by_clock=True)
-            _prove(instance, standing, effort, progress)
-        except KeyboardInterrupt as interrupt:
-            if standing.best is not None:
-                interrupt.optimum = _result(standing)  # type: ignore[attr-defined]
-                write(instance, standing)
-            raise
-        write(instance, standing)
+    write = certificate_writer(certificate)
+    try:
+        effort = None if time_limit is None else Effort(clock.remaining(), by_clock=True)
+        _prove(instance, standing, effort, progress)
+    except KeyboardInterrupt as interrupt:
+        if standing.best is not None:
+            interrupt.optimum = _result(standing)  # type: ignore[attr-defined]
+            write(instance, standing)
+        raise
+    write(instance, standing)
     return _result(standing)
 
 

@@ -1,17 +1,16 @@
 """Output files that appear whole or not at all, and never in the place of the input."""
 
 import os
-import secrets
-import shutil
 import signal
 import stat
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
+from ..drafts import drafted, try_draft
 from ..tables.containers.archives import table_suffix
 from ..tables.writing import check_suffix
 
@@ -58,21 +57,15 @@ def _check_writable(path: str) -> None:
     if os.path.exists(path) and not os.access(path, os.W_OK):
         raise ValueError(f"Cannot write {path}: the file is read-only.")
     if not _is_stream(path):
-        draft = _draft_beside(path)
-        if not draft.parent.exists():
+        if not Path(os.path.realpath(path)).parent.exists():
             raise ValueError(f"Cannot write {path}: the folder {os.path.dirname(path)} does not exist.")
         with _named_errors(path):
-            draft.touch(exist_ok=False)
-            draft.unlink()
+            try_draft(path)
 
 
 def _is_stream(path: str) -> bool:
     """A pipe or a device must be written to, and not replaced."""
     return path in ("/dev/stdout", "/dev/stderr") or (os.path.exists(path) and not os.path.isfile(path))
-
-
-def _draft_beside(path: str) -> Path:
-    return Path(os.path.realpath(path)).with_name(f".hckm-{secrets.token_hex(6)}.part")
 
 
 @contextmanager
@@ -96,23 +89,15 @@ def whole_file(path: str | None) -> Iterator[BinaryIO]:
             with open(path, "ab") as stream:
                 yield stream
         else:
-            with _drafted(path) as draft:
+            with _unwinding_if_killed(), drafted(path) as draft:
                 yield draft
 
 
 @contextmanager
-def _drafted(path: str) -> Iterator[BinaryIO]:
-    draft = _draft_beside(path)
+def _unwinding_if_killed() -> Iterator[None]:
+    """Let ``kill`` unwind the stack, so that a draft is removed."""
     with ExitStack() as cleanup:
         if threading.current_thread() is threading.main_thread():
-            # Let ``kill`` unwind the stack, so that the draft is removed.
             previous = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
             cleanup.callback(signal.signal, signal.SIGTERM, previous)
-        cleanup.callback(draft.unlink, missing_ok=True)
-        with open(draft, "xb") as file:
-            with suppress(OSError):  # There may be no earlier file, or no permissions on this disk.
-                shutil.copymode(path, draft)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, os.path.realpath(path))
+        yield

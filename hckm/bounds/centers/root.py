@@ -13,9 +13,10 @@ from .search.node import Node
 
 FINEST = 2e-5  # tolerance, as a share of the cost
 _FIRST_TOLERANCE, _NEXT_TOLERANCE = 0.03, 0.35  # as shares of the cost, and of the last
-_ENOUGH, _ENOUGH_IF_SLOW = 0.15, 0.04  # tolerance, as a share of what the relaxation itself loses
-_SLOW_SEARCH = 3e8  # Beyond so much work, and with a quick proof, branching gains less than a finer root.
-_FAR_OFF = 0.02  # So it does beyond this gap, where the nodes have cuts.
+# The last tolerance, as a share of what the relaxation itself loses. The finer one is for where branching
+# gains little: after a search of so much work with a quick proof, or with cuts and beyond this gap.
+_ENOUGH, _FINER = 0.15, 0.04
+_SLOW_SEARCH, _FAR_OFF = 3e8, 0.02
 _ROUNDS, _ROUNDS_WITH_CUTS, _POINTS_PER_ROUND, _MOST_ROUNDS = 30, 10, 1000, 40
 _FEW_LEAVES = 2000
 _WORTH_CUTS = 1e-4  # the gap from which cuts are tried
@@ -81,15 +82,15 @@ def _tighten(relaxation: Relaxation, node: Node, aim: Aim, gap: float) -> Steps:
             short = node.estimate - tolerance - node.proved
         yield node.proved
         cut_short = used > rounds and node.estimate > earlier + tolerance
-        gained = 0 < before < node.proved - 2 * tolerance
-        if cuts and (gained or cut_short) and node.estimate < ceiling - 3 * tolerance:
-            continue  # The fees may still be rising.
+        fees_rising = cuts and (cut_short or 0 < before < node.proved - 2 * tolerance)
+        if fees_rising and node.estimate < ceiling - 3 * tolerance:
+            continue
         finer = short > 0.5 * tolerance and node.level < relaxation.levels.top
         if retried := short > tolerance and not finer and not retried:
             continue  # The trial centres missed something that they now know of.
         slow_nodes = started + 2 * (effort.work - searched) < searched - _SLOW_SEARCH
         far_off = cuts and node.estimate < (1 - _FAR_OFF) * ceiling
-        enough = _ENOUGH_IF_SLOW if slow_nodes or far_off else _ENOUGH
+        enough = _FINER if slow_nodes or far_off else _ENOUGH
         if not finer and (tolerance < enough * (ceiling - node.estimate) or short > 10 * tolerance):
             return
         if finer:

@@ -25,7 +25,8 @@ from .weights import Scales, new_scales, weigh
 
 _KEPT, _NEW, _MOVES = 24, 0.6, 12  # trial centres for each cluster, the share of new ones, and their steps
 _EVALUATIONS, _EVALUATIONS_WITH_CUTS = 20, 30  # in a climb
-# Far-apart clumps need high fees. Those must rise together, which is slow to see.
+# Far-apart clumps need high fees. Those must rise together, which is slow to see. Fees that are all still
+# zero may turn out to be such, and get as many evaluations.
 _HIGH_FEE, _EVALUATIONS_FOR_HIGH_FEES = 2.0, 90
 _LONGEST_REACH = 3.0  # how far, in their units, the variables go in a climb if nothing else holds them
 _FEE_STEP = 30.0

@@ -8,7 +8,8 @@ from ..proof.cloud import Cloud
 
 _MOST_SETS, _LEAST_FEE = 80, 1e-3
 _SKETCH = 48  # the dimensions that the shares are reduced to
-_BY_PLACE, _BY_PLACE_IF_WIDE, _WIDE_GAP = 0.25, 2.0, 0.1  # A wide gap comes from far-apart clumps.
+# What places count beside the shares. They count more beyond a wide gap, which comes from far-apart clumps.
+_BY_PLACE, _BY_PLACE_IF_WIDE, _WIDE_GAP = 0.25, 2.0, 0.1
 _VIOLATED = 0.2  # as a share of the violation of a set that shares no cluster with other points
 _NOTICED, _SHARED = 0.005, 0.02  # as shares of the capacity, like the next
 _DISTINCT_IF_APART, _DISTINCT = 0.02, 0.3  # how much two nested sets must differ
@@ -26,7 +27,8 @@ def violated_sets(
 
     The candidates are the groups of a hierarchical clustering, which first joins the leaves that the same
     centres take. Row i of ``shares`` has the share of leaf i that each weighted centre takes. The present
-    sets that have a fee stay, and the clustering keeps to their borders.
+    sets that have a fee stay, and the clustering keeps to their borders. ``gap`` is the share of the cost that
+    the relaxation now loses.
     """
     m, kept = len(leaves), np.flatnonzero(fees[:-1] > _LEAST_FEE)
     holds = leaves.cuts.holds[np.zeros(m, np.int64) if leaves.sets is None else leaves.sets][:, kept]
