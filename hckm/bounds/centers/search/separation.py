@@ -27,8 +27,8 @@ def violated_sets(
 
     The candidates are the groups of a hierarchical clustering, which first joins the leaves that the same
     centres take. Row i of ``shares`` has the share of leaf i that each weighted centre takes. The present
-    sets that have a fee stay, and the clustering keeps to their borders. ``gap`` is the share of the cost that
-    the relaxation now loses.
+    sets that have a fee stay, and the clustering keeps to their borders. ``gap`` is the share of the cost
+    that the relaxation now loses.
     """
     m, kept = len(leaves), np.flatnonzero(fees[:-1] > _LEAST_FEE)
     holds = leaves.cuts.holds[np.zeros(m, np.int64) if leaves.sets is None else leaves.sets][:, kept]
