@@ -84,9 +84,11 @@ def completed(instance: Instance, labels: IntArray, effort: Effort) -> Start | N
     return refined(instance, labels, effort)
 
 
-def refined(instance: Instance, start: IntArray | FloatArray, effort: Effort) -> Start:
-    """What the default refinement makes of labels or centres."""
-    return _solved(instance, start, Auto(), effort, effort.seconds_left())
+def refined(
+    instance: Instance, start: IntArray | FloatArray, effort: Effort, refine: Refinement | None = None
+) -> Start:
+    """What a refinement, or else the default one, makes of labels or centres."""
+    return _solved(instance, start, refine or Auto(), effort, effort.seconds_left())
 
 
 def _solved(

@@ -5,6 +5,7 @@ import numpy as np
 from ...budget import Effort
 from ...model.instance import Instance
 from ...typing import FloatArray, IntArray
+from ..crossing import Rivals
 from ..standing import Standing
 from ..start import Start, completed, refined
 from .evidence import Frame
@@ -22,6 +23,7 @@ class Aim:
     ) -> None:
         self._instance, self._frame, self._rest, self.hope = instance, frame, rest, 0.0
         self._standing, self._effort, self._found, self._seen = standing, effort, found, standing.best
+        self._rivals = Rivals(instance, effort)
 
     @property
     def labels(self) -> IntArray:
@@ -52,12 +54,11 @@ class Aim:
             self._standing.improve(found)
 
     def try_centers(self, centers: FloatArray) -> None:
-        """Refine from these centres, and keep the best."""
+        """Refine from these centres, cross the result with earlier ones, and keep the best."""
         points, frame = self._instance.points, self._frame
         origin = points.mean(axis=0, dtype=float) - frame.coordinates.mean(axis=0) @ frame.axes
-        self._standing.improve(
-            refined(self._instance, origin + frame.length * centers @ frame.axes, self._effort)
-        )
+        found = refined(self._instance, origin + frame.length * centers @ frame.axes, self._effort)
+        self._standing.improve(self._rivals.crossed(self._standing.best or found, found))
 
     def _best(self) -> Start:
         if (latest := self._standing.best) is not self._seen and latest is not None:

@@ -23,7 +23,7 @@ _STEP, _ROOM = 0.3, 0.2  # a goal's greatest step and a proof's tolerance, as sh
 _FINEST_STEP = 0.01
 _ROUNDS = 6
 _BATCH = 8  # nodes at a time, however many threads there are
-_ROUNDING_SHARE = 0.1  # of the work
+_ROUNDING_SHARE = 0.2  # of the work
 
 
 def climb(points: Cloud, kinds: FloatArray, aim: Aim, effort: Effort) -> Iterator[Sequence[Witness]]:
@@ -73,6 +73,9 @@ def _improve(relaxation: Relaxation, goal: float, ceiling: float, node: Node) ->
         for _ in relaxation.search(node, hot, cold, tolerance, _ROUNDS, 1, goal + gap):
             pass
     if node.estimate < goal + 0.5 * tolerance:
+        if node.estimate > node.proved + 0.5 * tolerance:  # The time may end before the goal is reached.
+            for _ in relaxation.prove(node, 0.25 * tolerance):
+                pass
         return children(node)
     slack = max(min(tolerance, node.estimate - goal), (node.estimate - ceiling) / 2)
     for _ in relaxation.prove(node, slack):

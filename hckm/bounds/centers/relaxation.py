@@ -20,6 +20,8 @@ _LEAVES = 32  # for each cluster and each dimension after the first, on the firs
 _MANY_AXES, _LEAVES_ON_MANY_AXES = 6, 8_000
 _MOST_LEAVES_FOR_CUTS = 4_000
 _COOLING, _COVERED, _LEAST_BOLDNESS = 0.6, 0.1, 5.0
+# A cold search cannot move the rewards far. So one that has fallen behind warms to this share of the loss.
+_WARMING, _WARMEST, _MOST_WARMINGS = 0.15, 0.01, 2
 
 
 class Relaxation:
@@ -64,7 +66,7 @@ class Relaxation:
     ) -> Iterator[None]:
         """Improve a node's rewards, until they are ``enough`` or stall for ``window`` rounds at ``cold``."""
         scatter, search, temperature = self.levels[node.level].scatter, self._search_of(node, hot), hot
-        promised, node.estimate, history = math.inf, -math.inf, list[float]()
+        promised, node.estimate, history, warmings = math.inf, -math.inf, list[float](), 0
         while True:
             estimate = node.case.value(search.total + scatter, minima := search.minima)
             if estimate > node.estimate or len(history) == 1:  # Warmer rewards may be worse, but lead on.
@@ -81,6 +83,11 @@ class Relaxation:
             ):
                 node.searched_to = math.inf if best > enough else tolerance
                 return
+            loss = (max(best, node.proved) - estimate) / (self.k * self._cluster_cost)
+            if (warm := min(_WARMING * loss, _WARMEST)) > 2 * temperature and warmings < _MOST_WARMINGS:
+                temperature, warmings = warm, warmings + 1
+                rounds = max(rounds, len(history) + 2 + int(math.log(cold / warm, _COOLING)))
+                search.relist(temperature)
             search.climb()
             promised = node.case.value(search.total + scatter, search.minima)  # before the centres change
             temperature = max(cold, temperature * (_COOLING if search.miss < _COVERED else 1.0))

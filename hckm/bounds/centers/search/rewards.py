@@ -24,6 +24,7 @@ from .trials import REWARD, SHARPNESS, add_cover, add_takers, evaluate, make_lis
 from .weights import Scales, new_scales, weigh
 
 _KEPT, _NEW, _MOVES = 24, 0.6, 12  # trial centres for each cluster, the share of new ones, and their steps
+_LIGHT, _COARSE = 1e-3, 0.1  # a centre's weight, and the squared diagonal of the cells that light ones share
 _EVALUATIONS, _EVALUATIONS_WITH_CUTS = 20, 30  # in a climb
 # Far-apart clumps need high fees. Those must rise together, which is slow to see. Fees that are all still
 # zero may turn out to be such, and get as many evaluations.
@@ -198,23 +199,33 @@ class RenewingSearch(RewardSearch):
         """Replace the centres of little weight, and list them all."""
         d, counts, present = len(self._cloud.columns), self._groups.counts, self.population
         quotas = np.ceil(_KEPT * (1 + d / 4) * (counts + 0.5) / 1.5).astype(np.int64)
-        unweighed = present.weights < 0
-        keys = np.where(unweighed, -np.arange(len(present)), -present.weights)  # the latest, and the heaviest
+        unweighed, heavy = present.weights < 0, present.weights > _LIGHT
+        # The latest of the unweighed stay. Of the others the heaviest do, and then the first light ones.
+        keys = np.where(unweighed, -np.arange(len(present)), -present.weights * heavy)
         old = present.take(_best_of_each(2 * present.group + unweighed, keys, quotas.repeat(2)))
         self.population = old.joined(*self._newcomers(old, np.ceil(_NEW * quotas).astype(np.int64)))
         self._list(temperature, np.where(np.arange(len(self.population)) < len(old), 0, _MOVES))
 
-        trials, spacing = self._trials, (min(2 * temperature, 0.1) / d) ** 0.5
-        places = np.floor(trials.centers / spacing) @ self._rng.random(d) + trials.group
-        order = np.argsort(trials.values)
-        _, firsts, place = np.unique(places[order], return_index=True, return_inverse=True)
-        weights = np.bincount(place, np.maximum(self.population.weights[order], 0))
-        kept = order[firsts]  # Of centres that nearly coincide, the best takes the weight of all.
+        trials, order = self._trials, np.argsort(self._trials.values)
+        # Of centres that nearly coincide, the best takes the weight of all.
+        leaders = self._leaders(order, min(2 * temperature, _COARSE))
+        weights = np.bincount(leaders, np.maximum(self.population.weights[order], 0))
+        kept = order[leaders == order]
+        # Light centres hold the rewards back where no heavy one does. So the best of each place come first.
+        kept = kept[(self._leaders(kept, _COARSE) != kept).argsort(kind="stable")]
+        weights = weights[kept]
         for name in ("centers", "group", "prices", "kinks", "excesses", "values", "floors", "begin", "end"):
             setattr(trials, name, getattr(trials, name)[kept])
         pooled = np.where(weights > 0, weights, -1.0)
         self.population = Population(trials.centers, trials.group, trials.prices, pooled)
         self._effort.after(4e5 + 300 * len(order))
+
+    def _leaders(self, order: IntArray, square: float) -> IntArray:
+        """For each of these centres, the first one of its group in a cell with this squared diagonal."""
+        trials, d = self._trials, len(self._cloud.columns)
+        cells = np.floor(trials.centers[order] / (square / d) ** 0.5) @ self._rng.random(d)
+        _, firsts, cell = np.unique(cells + trials.group[order], return_index=True, return_inverse=True)
+        return order[firsts[cell]]
 
     def _newcomers(self, old: Population, counts: IntArray) -> tuple[FloatArray, IntArray, FloatArray]:
         """Centres to try: beside old ones, on points, and in between."""
