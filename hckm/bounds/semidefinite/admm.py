@@ -10,6 +10,7 @@ from functools import partial
 
 import numpy as np
 from scipy.linalg import eigh
+from scipy.linalg.blas import sdot, sgemm, snrm2
 
 from ..._compiled.jit import kernel, rough
 from ..._compiled.threads import run_each, spans
@@ -18,9 +19,11 @@ from ..axes import centered
 from .proof import Semidefinite, Triangles
 from .triangles import DRAWS, Singles, sweep, violated
 
-_PENALTY, _OVERSHOOT, _RETUNE_EVERY = 5.0, 1.6, 25
+_PENALTY, _LEAST_PENALTY, _RETUNE_EVERY = 5.0, 0.1, 25
+_OVERSHOOT = 1.4  # The triangles' projection is inexact, and more of this can make the steps swing.
 _MANY_VECTORS = 0.3  # as a share of the points
 PLAIN_STEPS, _RENEW_EVERY = 150, 50  # The triangles wait until the matrix is roughly right.
+SETTLED = 3 * PLAIN_STEPS
 
 _Spectrum = tuple[Singles, Callable[[slice], Singles]]
 """Rising eigenvalues, and a function that gives some of their vectors."""
@@ -63,7 +66,7 @@ class Admm:
 
     def estimate(self) -> float:
         """What the bound is likely to approach."""
-        return float(np.vdot(self._costs, self._low_rank))
+        return float(sdot(self._costs.ravel(), self._low_rank.ravel()))
 
     def smoothed(self, points: FloatArray) -> FloatArray:
         """Each point's centroid in the relaxation, along k random directions. These are easy to cluster."""
@@ -96,15 +99,21 @@ class Admm:
         n, rank = len(self._vectors), int((shares > 0).sum())
         factor = np.column_stack([self._vectors[:, :rank] * np.sqrt(shares[:rank]), np.full(n, n**-0.5)])
         factor = factor.astype(np.float32)
-        np.matmul(factor, factor.T.copy(), out=self._low_rank)
+        self._low_rank = _times(factor, factor.T)
         primal, dual = self._update(_OVERSHOOT)
         self.steps += 1
         if self.steps % _RETUNE_EVERY == 0:
-            size = self._penalty * self._k / n
-            if primal > 3 * dual and size < 200:
-                self._rescale(1.5)
-            elif 3 * primal < dual and size > 0.5:
-                self._rescale(1 / 1.5)
+            self._retune(primal, dual)
+
+    def _retune(self, primal: float, dual: float) -> None:
+        """The penalty first balances the residuals. Then it falls, since only the multipliers are proved."""
+        size = self._penalty * self._k / len(self._sums)
+        if self.steps >= SETTLED:
+            self._rescale(max(1 - _RETUNE_EVERY / self.steps, _LEAST_PENALTY / size))
+        elif primal > 3 * dual and size < 200:
+            self._rescale(1.5)
+        elif 3 * primal < dual and size > 0.5:
+            self._rescale(1 / 1.5)
 
     def _improve_vectors(self) -> FloatArray:
         """Returns the projection's eigenvalues. Vectors that would span much of the space are found anew."""
@@ -118,28 +127,29 @@ class Admm:
 
     def _all_vectors(self) -> _Spectrum:
         """The direction of 1 is moved to the least eigenvalue, and left out."""
-        means, size = self._target.mean(axis=0), np.linalg.norm(self._target) + 1
+        means, size = self._target.mean(axis=0), snrm2(self._target.ravel()) + 1
         values, vectors = _eigh(self._target - means - means[:, None] + (means.mean() - size / len(means)))
         return values[1:], lambda kept: vectors[:, 1:][:, kept].copy()
 
     def _ritz_vectors(self) -> _Spectrum:
         """One Rayleigh-Ritz step on the vectors and their residuals."""
         vectors, n = self._vectors, len(self._vectors)
-        images = self._target @ vectors
+        images = _times(self._target, vectors)
         residuals = self._outside(images)
         residuals = self._outside(residuals / (np.linalg.norm(residuals, axis=0) + np.float32(1e-30)))
-        lengths, turns = _eigh(residuals.T @ residuals)
+        lengths, turns = _eigh(_times(residuals.T, residuals))
         kept = np.flatnonzero(lengths > 1e-4 * max(lengths[-1], 1))[::-1][: n - 1 - vectors.shape[1]]
-        residuals = residuals @ (turns[:, kept] / np.sqrt(lengths[kept]))
+        residuals = _times(residuals, turns[:, kept] / np.sqrt(lengths[kept]))
         basis = np.hstack([vectors, residuals])
-        mend = (3 * np.eye(basis.shape[1], dtype=np.float32) - basis.T @ basis) / 2  # undoes its rounding
-        small = mend @ (basis.T @ np.hstack([images, self._target @ residuals])) @ mend
+        # This undoes the basis's rounding.
+        mend = (3 * np.eye(basis.shape[1], dtype=np.float32) - _times(basis.T, basis)) / 2
+        small = _times(mend, _times(basis.T, np.hstack([images, _times(self._target, residuals)])), mend)
         values, turns = _eigh((small + small.T) / 2)
-        return values, lambda kept: basis @ (mend @ turns[:, kept].copy())
+        return values, lambda kept: _times(basis, mend, turns[:, kept])
 
     def _outside(self, columns: Singles) -> Singles:
         """The part that is orthogonal to 1 and to the vectors."""
-        return columns - columns.mean(axis=0) - self._vectors @ (self._vectors.T @ columns)
+        return columns - columns.mean(axis=0) - _times(self._vectors, self._vectors.T, columns)
 
     def _rescale(self, factor: float) -> None:
         diagonal = self._sums.diagonal().copy()
@@ -160,6 +170,16 @@ class Admm:
         if len(self._tolls):
             sweep(self._corners, self._tolls, self._sums, self._target, *map(float, self._range))
         return np.sqrt(np.sum(squares, axis=0))
+
+
+def _times(left: Singles, *others: Singles) -> Singles:
+    """The product, from the right. NumPy's BLAS has its own threads, which would fight those of ``_eigh``."""
+    right = _times(*others) if len(others) > 1 else others[0]
+    turned = [
+        matrix.flags.c_contiguous for matrix in (right, left)
+    ]  # BLAS takes columns, so nothing is copied.
+    a, b = (matrix.T if turn else matrix for matrix, turn in zip((right, left), turned, strict=True))
+    return sgemm(1, a, b, trans_a=not turned[0], trans_b=not turned[1]).T
 
 
 def _shares(values: FloatArray, total: int) -> FloatArray:

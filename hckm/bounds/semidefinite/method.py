@@ -13,7 +13,7 @@ from ...typing import FloatArray, IntArray
 from ..axes import EPSILON
 from ..standing import Claim, Claims, Standing
 from ..start import Start, find_start, refined
-from .admm import PLAIN_STEPS, Admm
+from .admm import PLAIN_STEPS, SETTLED, Admm
 from .proof import Semidefinite, Triangles, certified_value
 
 MOST_POINTS = 5_000  # about 1.5 GiB
@@ -75,7 +75,7 @@ def semidefinite_bound(instance: Instance, standing: Standing, effort: Effort) -
     search, work, due, rounding, stalls = group.search, 0.0, 2 * group.proof_work, 0.0, 0
     while search.steps < _MOST_STEPS and stalls < 2:
         work += group.step()
-        settled = search.steps > 3 * PLAIN_STEPS
+        settled = search.steps > SETTLED
         if work >= due and search.steps >= 20:
             part, due = group.proved(), work + max(6 * group.proof_work, 0.2 * work)
             stalled = abs(part.value - claim.value) <= _STALLED * (standing.best.cost - claim.value)
