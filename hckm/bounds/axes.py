@@ -73,9 +73,9 @@ class Axes:
         """The most by which that cost can exceed :meth:`rest`."""
         return float(self.tails[min(count, len(self.tails) - 1)]) - self.rest(count)
 
-    def discounted(self, value: float) -> float:
+    def discounted(self, value: float, errors: int = 1) -> float:
         """A bound for the exact projection, from one for the coordinates. A cost's root is a seminorm."""
-        return max(0.0, math.sqrt(max(value, 0.0)) * (1 - 64 * EPSILON) - self.error) ** 2
+        return max(0.0, math.sqrt(max(value, 0.0)) * (1 - 64 * EPSILON) - errors * self.error) ** 2
 
 
 def centered(points: FloatArray, masses: FloatArray | None = None) -> FloatArray:

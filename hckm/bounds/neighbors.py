@@ -8,18 +8,22 @@ That is about half of the optimum on evenly spread points, at any k and in any d
 """
 
 import math
+from collections.abc import Iterator
+from itertools import accumulate
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from ..budget import Effort, Steps
+from ..model.instance import Instance
 from ..typing import FloatArray, IntArray
-from .axes import EPSILON
+from .axes import EPSILON, Axes, centered
 
 _POINTS_PER_CLUSTER, _LEAST_GROUP = 12, 200
 _SIZE_RANGES = 96
 _BLOCK = 2**20  # distances held at once
 _PRICED_GROUPS, _HALVINGS = 9, 16
+_QUICK = 2e8  # work
 
 
 def neighbor_bound(points: FloatArray, k: int) -> float:
@@ -33,20 +37,45 @@ def neighbor_bound(points: FloatArray, k: int) -> float:
 
 def neighbor_steps(points: FloatArray, k: int, effort: Effort) -> Steps:
     """:func:`neighbor_bound`, one group at a time."""
+    return accumulate(value for _, _, value in _priced_groups(points, k, effort))
+
+
+def outside_axes(
+    instance: Instance, axes: Axes, count: int, effort: Effort
+) -> tuple[float, dict[str, np.ndarray]]:
+    """The better of the spectral and, if that is quick, the neighbour bound, outside the first axes.
+
+    The arrays are those of a certificate.
+    """
+    (n, d), k = instance.points.shape, instance.n_clusters
+    groups, prices, total = np.full(n, -1), list[float](), 0.0
+    if instance.sample_weight is None and count < d and n * _group_size(k) * (15 + d / 2) < _QUICK:
+        others = centered(instance.points) - axes.coordinates(count) @ axes.directions[:count]
+        for rows, price, value in _priced_groups(others, k, effort):
+            groups[rows], total = len(prices), total + value
+            prices.append(price)
+    # These points are off by the error of the coordinates, and by that of the way back.
+    return max(axes.rest(count), axes.discounted(total, 8)), {"groups": groups, "prices": np.array(prices)}
+
+
+def _group_size(k: int) -> int:
+    return max(_POINTS_PER_CLUSTER * k, _LEAST_GROUP)
+
+
+def _priced_groups(points: FloatArray, k: int, effort: Effort) -> Iterator[tuple[IntArray, float, float]]:
+    """The rows, the price and the bound of each group."""
     n, d = points.shape
     if n <= k:
         return
-    count = max(1, n // max(_POINTS_PER_CLUSTER * k, _LEAST_GROUP))
-    total, prices = 0.0, list[float]()
-    for rows in np.array_split(np.random.default_rng(0).permutation(n), count):
+    prices = list[float]()
+    for rows in np.array_split(np.random.default_rng(0).permutation(n), max(1, n // _group_size(k))):
         parts, shares = _parts(points[rows], effort)
         if len(prices) < _PRICED_GROUPS:
             prices.append(price := _best_price(parts, shares, k))
         else:
             price = sorted(prices)[_PRICED_GROUPS // 2]
         priced = float((parts + price * shares).min(axis=1).sum())
-        total += max(0.0, priced * (1 - 8 * EPSILON * (n + d)) - price * k)
-        yield total
+        yield rows, price, max(0.0, priced * (1 - 8 * EPSILON * (n + d)) - price * k)
 
 
 def _parts(points: FloatArray, effort: Effort) -> tuple[FloatArray, FloatArray]:

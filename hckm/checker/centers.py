@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .boxes import Offer, check_floor
+from .others import outside_axes
 from .reading import EPSILON, MOST_BYTES, Certificate, Problem, require, tightened
 
 PROVED, CUT, PEELED = range(3)
@@ -77,9 +78,7 @@ def _on_the_axes(problem: Problem, file: Certificate, value: float) -> tuple[np.
     offsets = problem.points - np.average(problem.points, 0, masses)
     size = np.linalg.norm(root * offsets)
     offsets -= np.average(offsets, 0, masses)
-    # Outside p axes, k centroids leave at least the eigenvalues after the p + k − 1 largest.
-    tail = np.linalg.svd(root * offsets, compute_uv=False)[len(axes) + problem.k - 1 :]
-    rest = max(0.0, np.linalg.norm(tail) - 4 * EPSILON * (n + d) * size) ** 2
+    rest = outside_axes(problem, file, offsets, axes, float(size))
     # The root of a cost is a seminorm, so it changes by no more than the coordinates are off.
     stretch = np.linalg.norm(axes, 2) * (1 + 16 * EPSILON * d)
     off = np.linalg.norm(root * (coordinates - offsets @ axes.T)) + 12 * EPSILON * d * stretch * size

@@ -43,6 +43,12 @@ PROBLEMS = {
         "size_max": 80,
         "gap": 0.02,
     },
+    "neighbors": {
+        "X": np.random.default_rng(1).normal(size=(600, 8)) * [1, 1, *[0.018] * 6],
+        "n_clusters": 8,
+        "size_max": 80,
+        "gap": 0.02,
+    },
     "semidefinite": {"X": load_digits().data[:150], "n_clusters": 5, "size_max": 30, "gap": 0.005},
 }
 
@@ -158,6 +164,8 @@ def setting(name, change):
         ("branching", setting("version", lambda version: 2), "has format 2"),
         ("branching", setting("method", lambda method: np.array([{}])), "is a pickle"),
         ("branching", lambda arrays: arrays.pop("kinds"), "no array 'kinds'"),
+        ("neighbors", setting("prices", lambda prices: 0 * prices), "adds up to"),
+        ("neighbors", setting("prices", lambda prices: -prices), "price is negative"),
         ("cuts", setting("fees", lambda fees: -fees), "fee is negative"),
         ("cuts", setting("fees", lambda fees: 0 * fees), "floor does not hold"),
         ("semidefinite", claim_the_cost, "multipliers prove"),

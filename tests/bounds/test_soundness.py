@@ -23,6 +23,7 @@ from hckm.bounds.centers.proof.cloud import Cloud, Groups
 from hckm.bounds.centers.proof.cuts import Cuts
 from hckm.bounds.centers.proof.whole import Sweeper
 from hckm.bounds.framework import framework_bound
+from hckm.bounds.neighbors import outside_axes
 from hckm.bounds.semidefinite.method import grouped_bound, semidefinite_bound
 from hckm.bounds.semidefinite.proof import Semidefinite, Triangles, certified_value
 from hckm.bounds.standing import Standing
@@ -78,6 +79,23 @@ def test_a_poor_start_cannot_drive_a_bound_past_the_optimum(case, seed):
     labels = np.random.default_rng(seed).permutation(case.call(hckm.solve).labels)
     for method in ("centers", "columns", "semidefinite"):
         assert greatest(method, instance, 0.1, Start.of(instance, labels)) <= case.call(hckm.optimum).cost
+
+
+@given(cases(max_points=12, dimensions=(2, 3, 5)))
+def test_the_bounds_on_an_axis_and_outside_it_add_up_to_a_bound(case):
+    instance = hckm.Instance.create(*case)
+    axes = Axes.of(instance.points, None, case.k, unlimited())
+    head = case._replace(points=axes.coordinates(1)).call(hckm.optimum).cost
+    assert (
+        axes.discounted(head) + outside_axes(instance, axes, 1, unlimited())[0]
+        <= case.call(hckm.optimum).cost
+    )
+
+
+def test_the_neighbors_see_what_the_spectral_bound_loses():
+    instance = hckm.Instance.create(np.random.default_rng(0).normal(size=(500, 8)) * [9, *[1] * 7], 8, None)
+    axes = Axes.of(instance.points, None, 8, unlimited())
+    assert axes.rest(1) == 0 < 0.25 * axes.lost(1) < outside_axes(instance, axes, 1, unlimited())[0]
 
 
 def rotated_line(seed, n, k, shape, limits):

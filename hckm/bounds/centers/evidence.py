@@ -28,7 +28,9 @@ class Frame:
     load: float
 
 
-def arrays_of(frame: Frame, witnesses: Sequence[Witness]) -> dict[str, np.ndarray]:
+def arrays_of(
+    frame: Frame, witnesses: Sequence[Witness], others: dict[str, np.ndarray]
+) -> dict[str, np.ndarray]:
     """The witnesses must cover every partition, and those with cuts must have the same ones."""
     tree, leaves, waiting = [], [], [(0, list(witnesses))]
     while waiting:
@@ -53,7 +55,7 @@ def arrays_of(frame: Frame, witnesses: Sequence[Witness]) -> dict[str, np.ndarra
                 cloud.sets[places],
                 np.column_stack([cloud.cuts.firsts, range(len(cloud.cuts))])[:-1],
             )
-    return {
+    return others | {
         "axes": frame.axes,
         "coordinates": frame.coordinates,
         "kinds": frame.counts,

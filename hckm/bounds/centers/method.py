@@ -1,4 +1,4 @@
-"""Runs the bound over centres on ever more principal axes, and adds the spectral bound of the others."""
+"""Runs the bound over centres on ever more principal axes, and adds a bound on the others."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -11,6 +11,7 @@ from ...geometry.duplicates import merge_duplicates
 from ...model.instance import Instance
 from ...typing import FloatArray
 from ..axes import Axes
+from ..neighbors import outside_axes
 from ..standing import Claim, Claims, Standing
 from ..start import Start, find_start
 from .aim import Aim
@@ -45,7 +46,7 @@ def centers_bound(
     assert standing.best is not None
     counts, best = axis_counts(axes, standing.best.cost), Claim(0.0, "centers")
     for count, following in zip(counts, [*counts[1:], None], strict=True):
-        head, rest = axes.coordinates(count), axes.rest(count)
+        head, (rest, others) = axes.coordinates(count), outside_axes(instance, axes, count, effort)
         found = Start.of(instance, standing.best.labels, head)
         if axes.lost(count) > 0.01 * standing.best.cost:
             found = min(found, find_start(instance, effort, head), key=lambda start: start.cost)
@@ -57,7 +58,7 @@ def centers_bound(
         for witnesses in search(points, kinds, aim, effort):
             proved = min((witness.value for witness in witnesses), default=0.0) * frame.cost
             if witnesses and (value := axes.discounted(proved) + rest) > best.value:
-                best = Claim(value, "centers", partial(arrays_of, frame, witnesses))
+                best = Claim(value, "centers", partial(arrays_of, frame, witnesses, others))
             yield best._replace(hope=aim.hope * frame.cost + rest)
             room = (aim.ceiling - aim.beaten) * frame.cost  # the most that these axes can still gain
             if gain > 0.5 * room or room < 0.1 * axes.lost(count):
