@@ -43,7 +43,7 @@ def find_start(instance: Instance, effort: Effort, points: FloatArray | None = N
     """Solve the instance, or other points in place of its own. The effort can end that, but not alter it."""
     points = instance.points if points is None else points
     (n, d), k = points.shape, instance.n_clusters
-    size = n * k * (d + 8)
+    size = n * min(k, 500 * d) * (d + 8)  # In few dimensions, a tree spares a point most of the centres.
     effort.allow(size / 2)
     refine = Search(trials=4 * k) if size < _SEARCHED and instance.plain else Auto()
     watched = replace(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from ....budget import Effort
 from ....typing import FloatArray, IntArray
@@ -11,6 +12,7 @@ from .pool import Pool, crossing
 
 _VIOLATED = 0.1  # as a share of what a cut asks for
 _NOISE, _TRACE = 0.2, 1e-3
+_LARGE, _DWARFED = 2000, 20  # points, and a ratio of sizes
 
 
 def renew_cuts(
@@ -35,13 +37,11 @@ def renew_cuts(
     weights = pool.weights + _TRACE * np.exp(-pool.slacks.clip(0, 30))
     weights, scales = (values[pairs // len(parents)] for values in (weights, members @ program.scales))
     found, found_scales = [old], [program.cut_scales[kept]]
-    while len(pairs := _closest_pairs(taken, weights, rng)):
+    while (links := _closest_pairs(taken, weights, np.diff(groups.indptr), rng)).nnz:
         effort.after(3e6 + 60 * taken.nnz + 10 * groups.nnz)
-        target = np.arange(groups.shape[0])
-        target[pairs[:, 1]] = pairs[:, 0]
-        target = np.unique(target, return_inverse=True)[1]
+        target = connected_components(links, directed=False)[1]
         merge = sparse.csr_array((np.ones(len(target)), (target, np.arange(len(target)))))
-        groups, taken, new = merge @ groups, (taken @ merge.T).tocsr(), target[pairs[:, 0]]
+        groups, taken, new = merge @ groups, (taken @ merge.T).tocsr(), np.unique(target[links.row])
         full, thresholds = np.divmod(groups[new] @ loads, capacity)
         borders = taken[:, new]
         borders.data = crossing(borders.data, thresholds[borders.indices], capacity)
@@ -57,8 +57,13 @@ def renew_cuts(
     return np.append(others, np.bincount(same[: len(kept)], fees[kept], len(firsts)))
 
 
-def _closest_pairs(taken: sparse.csr_array, weights: FloatArray, rng: np.random.Generator) -> IntArray:
-    """Disjoint pairs of groups that share the most clusters. Some noise makes each search find other cuts."""
+def _closest_pairs(
+    taken: sparse.csr_array, weights: FloatArray, sizes: IntArray, rng: np.random.Generator
+) -> sparse.coo_array:
+    """Links between groups that share the most clusters. Some noise makes each search find other cuts.
+
+    A large group takes its small neighbours at once. One by one they would make many sets of its size.
+    """
     shared, count = sparse.triu(taken.T @ (taken * weights[:, None]), 1), taken.shape[1]
     a, b = np.append(shared.row, shared.col), np.append(shared.col, shared.row)
     borders = np.bincount(a, np.tile(shared.data, 2), count)
@@ -66,8 +71,9 @@ def _closest_pairs(taken: sparse.csr_array, weights: FloatArray, rng: np.random.
     order = np.tile(closeness * rng.lognormal(0, _NOISE, shared.nnz), 2).argsort()
     best = np.full(count, -1)
     best[a[order]] = b[order]
-    first = np.flatnonzero((best > np.arange(count)) & (best[best] == np.arange(count)))
-    return np.column_stack([first, best[first]])
+    dwarfed = sizes[best] > np.maximum(_LARGE, _DWARFED * sizes)
+    linked = np.flatnonzero((best >= 0) & ((best[best] == np.arange(count)) | dwarfed))
+    return sparse.coo_array((np.ones(len(linked)), (linked, best[linked])), (count, count))
 
 
 def nested(sets: sparse.csr_array) -> tuple[IntArray, IntArray, IntArray]:
