@@ -2,7 +2,7 @@
 
 import math
 
-from ..budget import Effort, Steps
+from ..budget import Effort, Exhausted, Steps
 from ..model.instance import Instance
 from .axes import EPSILON, Axes, decomposition_work, spectral_bound
 from .centers.method import centers_methods
@@ -48,7 +48,8 @@ def claims(instance: Instance, standing: Standing, effort: Effort, *, searching:
     if not searching:  # A search comes with a solution.
         standing.improve(find_start(instance, effort))
     yield standing.bound
-    steps = _shared(_methods(instance, axes, standing, effort), effort)
+    methods = _methods(instance, axes, standing, effort)
+    steps = _shared([_while_it_fits(method, effort) for method in methods] if searching else methods, effort)
     yield from _with_search(steps, instance, standing, effort) if searching else steps
 
 
@@ -71,6 +72,14 @@ def _methods(instance: Instance, axes: Axes, standing: Standing, effort: Effort)
     return methods
 
 
+def _while_it_fits(method: Claims, effort: Effort) -> Claims:
+    """A method whose next step is too long leaves the rest to the others. More time can then prove less."""
+    try:
+        yield from method
+    except Exhausted:
+        effort.allow(0)
+
+
 def _shared(methods: list[Claims], effort: Effort) -> Claims:
     """Give the next step to the method that has had the least work, counting the leader's for less.
 
@@ -86,7 +95,7 @@ def _shared(methods: list[Claims], effort: Effort) -> Claims:
         leads = index == leader or claim.method == latest[leader].method == "centers"
         leads |= claim.hope > latest[leader].value
         rate = 1 if leads else _UNTRIED if claim.value == 0 else _BEHIND
-        charged[index] += (effort.work - before + 1) * rate
+        charged[index] += (effort.work - before + 1) * rate + claim.wait
         latest[index] = claim
         yield claim
 

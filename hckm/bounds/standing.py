@@ -13,12 +13,13 @@ Evidence = Callable[[], dict[str, np.ndarray]]
 
 
 class Claim(NamedTuple):
-    """A proved lower bound, and what its method has ``hope`` to prove soon."""
+    """A proved bound, what its method has ``hope`` to prove soon, and the work it will ``wait`` for."""
 
     value: float
     method: str
     evidence: Evidence | None = None
     hope: float = 0.0
+    wait: float = 0.0
 
 
 Claims = Iterator[Claim]

@@ -26,7 +26,7 @@ class Start:
 
     @classmethod
     def of(cls, instance: Instance, labels: IntArray, points: FloatArray | None = None) -> "Start":
-        """The labels' cost on the instance's points, or on others in their place."""
+        """The labels' cost on the instance's points, or on others in their place. No centre is rounded."""
         points = instance.points if points is None else points
         masses = np.ones(len(points)) if instance.sample_weight is None else instance.sample_weight
         member = np.zeros(instance.n_clusters, np.int64)
@@ -39,6 +39,18 @@ class Start:
         return cls(labels, cost)
 
 
+class _Watch(Clock):
+    """It has no limit of its own, but ends the work at any glance once the effort is spent."""
+
+    def __init__(self, effort: Effort) -> None:
+        super().__init__(None, lambda stage, share: effort.after(0))
+        self._effort = effort
+
+    def remaining(self) -> float:
+        self._effort.allow(0)
+        return inf
+
+
 def find_start(instance: Instance, effort: Effort, points: FloatArray | None = None) -> Start:
     """Solve the instance, or other points in place of its own. The effort can end that, but not alter it."""
     points = instance.points if points is None else points
@@ -46,12 +58,10 @@ def find_start(instance: Instance, effort: Effort, points: FloatArray | None = N
     size = n * min(k, 500 * d) * (d + 8)  # In few dimensions, a tree spares a point most of the centres.
     effort.allow(size / 2)
     refine = Search(trials=4 * k) if size < _SEARCHED and instance.plain else Auto()
-    watched = replace(
-        instance, points=frozen(points), clock=Clock(None, lambda stage, share: effort.after(0))
-    )
+    watched = replace(instance, points=frozen(points), clock=_Watch(effort))
     solution = run(watched, KMeansPP(), Greedy(), refine, np.random.default_rng(0))
     effort.after(min(40 * size, 3e8 + 5 * size))
-    return Start(solution.labels, solution.cost)
+    return Start.of(instance, solution.labels, points)
 
 
 def first_solution(instance: Instance, effort: Effort) -> Start:
@@ -106,4 +116,4 @@ def _solved(
         run(timed, KMeansPP(), Greedy(), refine, rng) if start is None else resume(timed, start, refine, rng)
     )
     effort.spend(1e6 + 20 * instance.points.size * min(instance.n_clusters, 50) + clock.work)
-    return Start(found.labels, found.cost)
+    return Start.of(instance, found.labels)

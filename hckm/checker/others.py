@@ -30,4 +30,5 @@ def _neighbor_bound(points: np.ndarray, k: int, price: float) -> float:
     for point in points:
         nearest = np.sort(np.square(points - point).sum(axis=1))
         parts.append(((nearest.cumsum() / 2 + price) / sizes).min())
-    return max(0.0, math.fsum(parts) * (1 - 4 * EPSILON * sum(points.shape)) - price * k)
+    underflow = points.size * math.ulp(0.0) * 4
+    return max(0.0, math.fsum(parts) * (1 - 4 * EPSILON * sum(points.shape)) - price * k - underflow)

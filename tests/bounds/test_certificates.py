@@ -82,6 +82,11 @@ def test_the_examples_have_what_they_are_named_for(proved):
     assert len(axes["axes"]) < 9
 
 
+def test_the_cost_is_right_where_no_float_lies_near_a_centroid(tmp_path):
+    best = hckm.optimum(CLUMPS[:40] + 1e13, 4, 10, time_limit=2, gap=0.02, certificate=tmp_path / "proof")
+    assert verify(tmp_path / "proof").cost == pytest.approx(best.cost, rel=1e-12)
+
+
 def test_groups_of_points_have_a_certificate(tmp_path, monkeypatch):
     monkeypatch.setattr(schedule, "MOST_POINTS", 100)
     monkeypatch.setattr(schedule, "centers_methods", lambda *arguments: [])

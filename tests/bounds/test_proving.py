@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 import hckm
-from hckm.bounds import optimum_with_effort
+from hckm.bounds import optimum_with_effort, schedule
 from hckm.checker.verdict import verify
 from helpers.partitions import brute_force, cases
 
@@ -37,6 +37,14 @@ def test_remote_points_and_full_clusters_are_closed_with_little_work(remote):
     instance = hckm.Instance.create(X, 4 + 2 * remote, None if remote else 83)
     start = hckm.solve(X, 4 + 2 * remote, None if remote else 83)
     assert optimum_with_effort(instance, 5, start).optimal
+
+
+def test_a_step_that_does_not_fit_ends_only_its_own_method(monkeypatch):
+    def too_long(instance, standing, effort):
+        yield effort.before(1e15)
+
+    monkeypatch.setattr(schedule, "semidefinite_bound", too_long)
+    assert hckm.optimum(PLANE, 4, 55, time_limit=20).optimal
 
 
 @settings(max_examples=20)

@@ -44,7 +44,7 @@ class _Group:
         points, labels = instance.points[rows], start.labels[rows]
         (n, self._d), self._rows, self._effort = points.shape, rows, effort
         self.unit, self.proof_work = start.cost / instance.n_points, 3e5 + n * n * (60 + n / 12)
-        effort.before(2e6 + n * n * (30 + self._d / 2))
+        effort.before(2e6 + n * n * (30 + self._d / 2) + n * instance.n_clusters**2 / 4)
         costs = cdist(points, points, "sqeuclidean") / (2 * self.unit)
         # Lower costs keep the bound valid. Pairs this far apart share no cluster, and would swamp the rest.
         self._cap = 16 * max(1.0, costs[labels[:, None] == labels].max())
@@ -70,6 +70,7 @@ def semidefinite_bound(instance: Instance, standing: Standing, effort: Effort) -
     """Proves the multipliers ever less often, and now and then rounds the matrix to a solution."""
     assert standing.best is not None
     n, limits = instance.n_points, instance.limits.tightened(instance.n_points)
+    yield Claim(0.0, "semidefinite", wait=n * instance.n_clusters**2)  # Many clusters make each step long.
     sizes = int(limits.lower.min()), int(limits.upper.max())
     group, claim = _Group(instance, np.arange(n), sizes, standing.best, effort), Claim(0.0, "semidefinite")
     search, work, due, rounding, stalls = group.search, 0.0, 2 * group.proof_work, 0.0, 0
