@@ -175,11 +175,13 @@ class Admm:
 def _times(left: Singles, *others: Singles) -> Singles:
     """The product, from the right. NumPy's BLAS has its own threads, which would fight those of ``_eigh``."""
     right = _times(*others) if len(others) > 1 else others[0]
-    turned = [
-        matrix.flags.c_contiguous for matrix in (right, left)
-    ]  # BLAS takes columns, so nothing is copied.
-    a, b = (matrix.T if turn else matrix for matrix, turn in zip((right, left), turned, strict=True))
-    return sgemm(1, a, b, trans_a=not turned[0], trans_b=not turned[1]).T
+    (a, turn_a), (b, turn_b) = _transposed(right), _transposed(left)
+    return sgemm(1, a, b, trans_a=turn_a, trans_b=turn_b).T
+
+
+def _transposed(matrix: Singles) -> tuple[Singles, bool]:
+    """The transpose as BLAS reads it without a copy: an array stored by columns, and whether to turn it."""
+    return (matrix.T, False) if matrix.flags.c_contiguous else (matrix, True)
 
 
 def _shares(values: FloatArray, total: int) -> FloatArray:

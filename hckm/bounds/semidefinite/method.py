@@ -69,10 +69,11 @@ class _Group:
 def semidefinite_bound(instance: Instance, standing: Standing, effort: Effort) -> Claims:
     """Proves the multipliers ever less often, and now and then rounds the matrix to a solution."""
     assert standing.best is not None
-    n, limits = instance.n_points, instance.limits.tightened(instance.n_points)
-    yield Claim(0.0, "semidefinite", wait=n * instance.n_clusters**2)  # Many clusters make each step long.
+    n, claim = instance.n_points, Claim(0.0, "semidefinite")
+    yield claim._replace(wait=n * instance.n_clusters**2)  # Many clusters make each step long.
+    limits = instance.limits.tightened(n)
     sizes = int(limits.lower.min()), int(limits.upper.max())
-    group, claim = _Group(instance, np.arange(n), sizes, standing.best, effort), Claim(0.0, "semidefinite")
+    group = _Group(instance, np.arange(n), sizes, standing.best, effort)
     search, work, due, rounding, stalls = group.search, 0.0, 2 * group.proof_work, 0.0, 0
     while search.steps < _MOST_STEPS and stalls < 2:
         work += group.step()
