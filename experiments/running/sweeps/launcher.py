@@ -6,9 +6,11 @@ from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
 from typing import Any
 
+import psutil
 from hydra.core.utils import JobReturn, JobStatus
 
 from ..expected_runs import JobPreview, Tally
+from ..worker.process import wait_for_death
 from .hydra_internals import Overrides
 from .hydra_task import JobFunction, StopSweep
 from .submitting import JobsLost, Submitter
@@ -56,4 +58,7 @@ def end_joblib_workers() -> None:
     """joblib keeps its processes for minutes, in case it is called again, and each has a worker of ours."""
     from joblib.externals.loky import get_reusable_executor
 
+    before = psutil.Process().children(recursive=True)
     get_reusable_executor(reuse=True).shutdown(wait=True, kill_workers=True)
+    # It waits for its own processes alone. Their workers are now orphans, which take a moment to die.
+    wait_for_death(set(before) - set(psutil.Process().children(recursive=True)))

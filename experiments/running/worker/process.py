@@ -11,10 +11,11 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from time import monotonic
+from time import monotonic, sleep
 from typing import IO, Any
 
 import psutil
@@ -23,7 +24,7 @@ from ..settings import Job
 from . import allocation
 
 _THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "BLIS")
-_POLL_SECONDS = 0.02
+_POLL_SECONDS, _DYING_SECONDS = 0.02, 30
 # The least time that each phase gets, however short the timeout. References keep to a budget of their own.
 _LEAST_SECONDS = {"start": math.inf, "loading": 600, "warm-up": 10, "run": 0, "checks": math.inf}
 
@@ -187,6 +188,17 @@ def kill_tree(process: psutil.Process) -> None:
     for member in _tree(process):
         with suppress(psutil.Error):
             member.kill()
+
+
+def wait_for_death(killed: Iterable[psutil.Process]) -> None:
+    """A zombie counts as dead, since nobody may ever collect an orphan in a container."""
+    deadline = monotonic() + _DYING_SECONDS
+    for process in killed:
+        with suppress(psutil.Error):
+            while (
+                process.is_running() and process.status() != psutil.STATUS_ZOMBIE and monotonic() < deadline
+            ):
+                sleep(_POLL_SECONDS)
 
 
 def _tree(process: psutil.Process) -> list[psutil.Process]:
