@@ -28,6 +28,7 @@ class Program(NamedTuple):
     """Minimise ``costs @ x`` over 0 ≤ x ≤ ``most`` with ``lower`` ≤ A @ x ≤ ``upper``.
 
     A is in compressed columns. The first ``n_integers`` variables are whole, and ``gap`` is relative.
+    Only solutions below the ``cutoff`` are sought.
     """
 
     costs: np.ndarray
@@ -39,10 +40,15 @@ class Program(NamedTuple):
     values: np.ndarray
     n_integers: int
     gap: float
+    cutoff: float = math.inf
+    most_nodes: int = 2**31 - 1
 
 
 class Outcome(NamedTuple):
-    """The whole variables of the best solution, if one was found, and a lower bound on the optimum."""
+    """The whole variables of the best solution, if one was found, and a lower bound on the optimum.
+
+    The bound is the cutoff, which may be infinite, once it is proved that no solution is below it.
+    """
 
     integers: np.ndarray | None = None
     bound: float = -math.inf
@@ -85,6 +91,8 @@ def _solve(program: Program, deadline: float, tell: Callable[[Outcome], None], s
     )
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("mip_rel_gap", program.gap)
+    highs.setOptionValue("objective_bound", program.cutoff)
+    highs.setOptionValue("mip_max_nodes", program.most_nodes)
     highs.setOptionValue("time_limit", max(deadline - time.time(), 0.0))
 
     def improved(event: Any) -> None:
@@ -94,7 +102,7 @@ def _solve(program: Program, deadline: float, tell: Callable[[Outcome], None], s
     def polled(event: Any) -> None:
         nonlocal best
         if event.data_out.mip_dual_bound > best.bound:
-            tell(best := best._replace(bound=event.data_out.mip_dual_bound))
+            tell(best := best._replace(bound=min(event.data_out.mip_dual_bound, program.cutoff)))
         if stop.is_set():
             event.interrupt()
 
@@ -102,7 +110,10 @@ def _solve(program: Program, deadline: float, tell: Callable[[Outcome], None], s
     highs.cbMipInterrupt.subscribe(polled)
     highs.run()
     if (solution := highs.getSolution()).value_valid:
-        tell(Outcome(np.array(solution.col_value[: program.n_integers]), highs.getInfo().mip_dual_bound))
+        bound = min(highs.getInfo().mip_dual_bound, program.cutoff)
+        tell(best := Outcome(np.array(solution.col_value[: program.n_integers]), bound))
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        tell(best._replace(bound=program.cutoff))
     highs.clearCallbacks()
 
 

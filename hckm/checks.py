@@ -102,6 +102,32 @@ def point_array(values: ArrayLike, name: str, *, keep_float32: bool = False) -> 
     """
     if hasattr(values, "toarray"):
         raise ValueError(f"{name} is sparse. Pass {name}.toarray(), or use CapacitatedKMeans.")
+    _check_range(points := _float_table(values, name, keep_float32), name)
+    return points
+
+
+def distance_table(values: ArrayLike, name: str) -> FloatArray:
+    """Like :func:`point_array`, for distances from points to facilities. They may be infinite."""
+    if hasattr(values, "toarray"):
+        raise ValueError(f"{name} is sparse. Pass a dense table, with inf for each pair that is forbidden.")
+    table = _float_table(values, name, False)
+    if np.ndim(values) != 2:
+        raise ValueError(
+            f"{name} must have a row for each point and a column for each facility, but is flat."
+        )
+    if not (lowest := table.min(axis=1) >= 0).all():
+        row = int(lowest.argmin())
+        column = int((table[row] >= 0).argmin())
+        kind = (
+            "missing distance (NaN)"
+            if np.isnan(table[row, column])
+            else f"negative distance ({table[row, column]:g})"
+        )
+        raise ValueError(f"{name} has a {kind} in row {row}, column {column}. To forbid a pair, write inf.")
+    return table
+
+
+def _float_table(values: ArrayLike, name: str, keep_float32: bool) -> FloatArray:
     try:
         raw = np.asarray(values)
     except ValueError as error:
@@ -123,7 +149,6 @@ def point_array(values: ArrayLike, name: str, *, keep_float32: bool = False) -> 
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold numbers, but {_first_non_number(raw)}.") from error
     points.flags.writeable = False
-    _check_range(points, name)
     return points
 
 

@@ -68,14 +68,16 @@ class Guarantee:
     """Upper bounds on cost / OPT. Both are infinite when a subroutine proves nothing.
 
     Attributes:
-        lambda1: Bounds cost(S) over the uncapacitated k-means optimum.
+        lambda1: Bounds cost(S) over the optimum without limits.
         lambda2: Bounds cost_H(C) over the optimum in H.
-        recentered: Whether each site was moved to the centroid of its region.
+        recentered: Whether each site was moved to the best centre of its region.
+        power: That of the distances in the cost.
     """
 
     lambda1: Factor
     lambda2: Factor
     recentered: bool
+    power: float = 2.0
 
     @property
     def status(self) -> Status:
@@ -84,17 +86,28 @@ class Guarantee:
 
     @property
     def paper(self) -> float:
-        """The paper's 3λ₂(11 + 12λ₁)."""
-        return 3 * self.lambda2.value * (11 + 12 * self.lambda1.value)
+        """The paper's 3λ₂(11 + 12λ₁). It has no bound for another power, so this is then infinite."""
+        return 3 * self.lambda2.value * (11 + 12 * self.lambda1.value) if self.power == 2 else math.inf
 
     @property
     def sharper(self) -> float:
-        """λ₂(λ₁ + 2(1 + √λ₁)²), doubled without recentring."""
-        lambda1 = self.lambda1.value
+        """λ₂(λ₁ + 2(1 + √λ₁)²), doubled without recentring.
+
+        For another power p it is 2^(p−1)·λ₂·(λ₁ + 2^p·(1 + λ₁^(1/p))^p).
+        """
+        lambda1, p = self.lambda1.value, self.power
+        if p != 2:
+            try:
+                return float(
+                    2 ** (p - 1) * self.lambda2.value * (lambda1 + (2 + 2 * lambda1 ** (1 / p)) ** p)
+                )
+            except OverflowError:
+                return math.inf
         return (1 if self.recentered else 2) * self.lambda2.value * (lambda1 + 2 * (1 + lambda1**0.5) ** 2)
 
     def __str__(self) -> str:
         factors = f"lambda1 {self.lambda1}, lambda2 {self.lambda2}"  # ASCII, so that any stream can print it.
         if self.status == "none":
             return f"no proved ratio; {factors}"
-        return f"ratio <= {self.sharper:.4g} (the paper's bound: {self.paper:.4g}); {factors}"
+        aside = f"the paper's bound: {self.paper:.4g}" if self.power == 2 else f"at the power {self.power:g}"
+        return f"ratio <= {self.sharper:.4g} ({aside}); {factors}"

@@ -21,6 +21,7 @@ MANY_CLUSTERS = 256
 MOST_CENTERS_AT_ONCE = 56
 """More may be placed in parts, and moved in blocks."""
 
+_FEW_POINTS = 40
 _SHARES = {"metropolis": 0.8, "minibatch": 0.6, "relocation": 0.4}
 
 
@@ -52,11 +53,16 @@ class Plan:
             "relocation": counted and not crowded,
             "chains": small,
         }
+        left_out = {"relocation"} if wide and equal else set()
+        if instance.metric.general:  # Chains and batches rest on the algebra of centroids.
+            suited = {"metropolis": True, "relocation": counted and n > max(_FEW_POINTS, 20 * k)}
+            left_out = {"metropolis"} if suited["relocation"] else set()
         long = [name for name in suited if suited[name]]
+        direct = instance.analysed if instance.metric.general else counted and instance.masses is None
         return cls(
-            view="instance" if counted and instance.masses is None else "stand-ins",
+            view="instance" if direct else "stand-ins",
             assignment="packing" if not counted else "wide" if wide else flow_for(k, n),
-            short=tuple(name for name in long if not (wide and equal and name == "relocation")),
+            short=tuple(name for name in long if name not in left_out),
             long=(*((name, _SHARES[name]) for name in long[:-1]), (long[-1], 1.0)),
         )
 
@@ -79,7 +85,8 @@ def has_room(limits: Limits, total: int) -> bool:
 def is_wide(instance: Instance) -> bool:
     """Whether distances take nearly all the time, and the points form no clear clusters."""
     (n, d), k = instance.points.shape, instance.n_clusters
-    return d >= 64 and k >= 2 and n * d * (k + 16) >= 2e8 and instance.blur > 0.5
+    large = d >= 64 and k >= 2 and n * d * (k + 16) >= 2e8
+    return large and not instance.metric.general and instance.blur > 0.5
 
 
 def flow_for(k: int, n: int) -> str:

@@ -24,6 +24,10 @@ def solve(
     size_min: SizeLimit | None = 0,
     demands: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
+    power: float = 2,
+    facilities: ArrayLike | str | None = None,
+    metric: str = "euclidean",
+    facility_capacity: ArrayLike | None = None,
     km: str | kmeans.KMSubroutine = "kmeanspp",
     h: str | hmetric.HSubroutine = "greedy",
     refine: str | refinements.Refinement = "auto",
@@ -43,8 +47,15 @@ def solve(
         size_min: The fewest, likewise.
         demands: What each point counts against the limits, shape (n,). The limits then bound sums of demands,
             and may be fractions. Demands do not enter the cost.
-        sample_weight: What multiplies each point's squared distance, shape (n,). It does not count against
-            the limits. With demands or weights, the guarantee is ``"none"``.
+        sample_weight: What multiplies each point's cost, shape (n,). It does not count against the limits.
+            With demands, weights or facilities, the guarantee is ``"none"``.
+        power: A point costs its distance to this power, which is at least 1.
+        facilities: None lets a centre lie anywhere. ``"points"`` makes it a member of its cluster. An array of
+            shape (m, d) gives the places to choose from, each for at most one cluster.
+        metric: With ``"precomputed"``, X has each point's distance to each facility, shape (n, m), and ``inf``
+            forbids a pair. ``power`` applies to it. With ``facilities="points"`` it is square.
+        facility_capacity: The most points or demand that each facility can serve, shape (m,). ``size_max``
+            holds too.
         km: ``"kmeanspp"``, ``"hsu"``, ``"local_search"``, or a :class:`hckm.km.KMSubroutine`.
         h: ``"greedy"``, ``"swap"``, ``"enumerate"``, ``"milp"``, or a :class:`hckm.hmetric.HSubroutine`.
         refine: ``"auto"``, ``"none"``, ``"lloyd"``, ``"search"``, one of the searches ``"relocation"``,
@@ -62,7 +73,7 @@ def solve(
 
     Raises:
         InfeasibleInstance: If no clustering meets the limits.
-        NoSolutionFound: If no way to fit the demands was found, and none was ruled out.
+        NoSolutionFound: If no way to fit the demands or to serve every point was found, and none was ruled out.
         TooLarge: If the work cannot finish or cannot fit in memory.
         hckm.errors.Unsupported: If a subroutine or the refinement says that it does not take the instance.
 
@@ -76,13 +87,18 @@ def solve(
 
     with clock.stage("feasibility"):  # Steps 1 and 2
         amounts = dict[str, Any](demands=demands, sample_weight=sample_weight)
-        instance = Instance.create(X, n_clusters, size_max, size_min, clock, keep_float32=True, **amounts)
+        measure = dict[str, Any](
+            power=power, facilities=facilities, metric=metric, facility_capacity=facility_capacity
+        )
+        instance = Instance.create(
+            X, n_clusters, size_max, size_min, clock, keep_float32=True, **amounts, **measure
+        )
         instance = prepared(instance)
     for plugin in (km, h, refine) if start is None else (refine,):
         require_support(plugin, instance)
     if start is not None:
         return resume(instance, start, refine, rng)
-    certify = bool(certify) and instance.plain  # The paper's factors do not cover demands or weights.
+    certify = bool(certify) and instance.analysed
     with clock.share(0.5 if certify else 1.0):
         solution = run(instance, km, h, refine, rng, bool(recenter))
     if not certify:

@@ -107,6 +107,7 @@ _pairwise = _operation(_lanes, _lanes, _lanes)
 splat = _operation(_lanes, types.float64)(_splat)
 minimum = _pairwise(_minimum)
 maximum = _pairwise(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+root = _operation(_lanes, _lanes)(lambda builder, a: _call(builder, f"llvm.sqrt.v{LANES}f64", _VECTOR, a))
 where = _operation(_lanes, _mask, _lanes, _lanes)(lambda at, m, a, b: at.select(at.bitcast(m, _FLAGS), a, b))
 
 

@@ -23,9 +23,8 @@ def rough_flow(data: Merged, limits: Limits, centers: FloatArray) -> Assignment:
     for rows, loads, clusters in _parts(
         data.points, limits, centers, np.arange(data.n_rows), whole, np.arange(len(limits))
     ):
-        part = Merged(
-            frozen(data.points[rows]), loads, None if data.rates is None else data.rates[rows] * loads
-        )
+        masses = None if data.rates is None else data.rates[rows] * loads
+        part = Merged(frozen(data.points[rows]), loads, masses, metric=data.metric.take(rows))
         flow = solve_dense(part, limits.take(clusters), centers[clusters], prices[clusters], Clock())
         most = loads > largest[rows]
         labels[rows[most]], largest[rows[most]] = clusters[flow.labels[most]], loads[most]

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..errors import InfeasibleInstance
+from ..exact import subsets
 from ..model.clustering import Clustering
 from ..model.instance import Instance
 from ..typing import FloatArray, IntArray
-from . import intervals, subsets
+from . import intervals
 
 # Points count as collinear if they are so up to the rounding of a rotation, and the answer is accepted
 # only if leaving the line adds no more than rounding to its cost.
@@ -61,7 +62,7 @@ def optimum_in_reach(instance: Instance, most_work: float = math.inf) -> Optimum
     if k in (1, n) and instance.loads.admit(labels := np.arange(n) % k):
         return Optimum(labels, partition_cost(instance.points, labels, instance.sample_weight), "trivial")
     tiny = subsets.in_reach(
-        n, instance.limits, None if instance.demands is None else instance.loads, most_work
+        instance.objective, instance.limits, None if instance.demands is None else instance.loads, most_work
     )
     # Below a dozen points, trying all subsets is quicker than looking for a line.
     if instance.plain and not (tiny and n <= 12) and (found := _optimum_on_line(instance, most_work)):
@@ -73,7 +74,7 @@ def optimum_by_subsets(instance: Instance) -> Optimum:
     """Raises InfeasibleInstance if the demands do not fit."""
     points, weights, n, k = instance.points, instance.sample_weight, instance.n_points, instance.n_clusters
     loads = None if instance.demands is None else instance.loads
-    labels = subsets.best_labels(points, instance.limits, loads, weights)
+    labels = subsets.best_labels(instance.objective, instance.limits, loads)
     if not (instance.loads.admit(labels) and np.bincount(labels, minlength=k).all()):
         text = "none of the ways to put the {n} {points} into {k} clusters is within the limits. "
         raise InfeasibleInstance.because(text + "Loosen the limits or change {n_clusters}.", n=n, k=k)

@@ -9,10 +9,10 @@ from ..budget import Effort
 from ..checks import real_number
 from ..clock import Clock, Progress
 from ..errors import TooLarge
+from ..exact import subsets
 from ..model.instance import Instance
 from ..model.solution import Solution
 from ..typing import SizeLimit
-from . import subsets
 from .certificate import certificate_writer
 from .exact import Optimum, optimum_in_reach
 from .lower import counted, labels_of, work_on

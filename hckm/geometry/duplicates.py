@@ -9,6 +9,7 @@ from .._compiled.jit import kernel
 from ..checks import require_memory
 from ..typing import FloatArray, IntArray
 from .distances import as_stored, frozen
+from .metric.metric import SQUARED, Metric
 
 _FEWEST_POINTS, _PROBE = 512, 4096
 _WORTH_MERGING = 0.01  # the share of a probe's points that must repeat
@@ -20,7 +21,7 @@ class Merged:
 
     Attributes:
         loads: What each point counts against a limit. None is 1 for every point.
-        masses: What multiplies its squared distance. None is its load.
+        masses: What multiplies its cost. None is its load.
         inverse: The point of each row, or None if no row was merged.
     """
 
@@ -28,6 +29,7 @@ class Merged:
     loads: IntArray | None = None
     masses: FloatArray | None = None
     inverse: IntArray | None = None
+    metric: Metric = SQUARED
 
     @property
     def n_rows(self) -> int:
@@ -43,20 +45,21 @@ class Merged:
 
     @cached_property
     def rates(self) -> FloatArray | None:
-        """What multiplies the squared distance of a unit of each point's load. None is 1 for all."""
+        """What multiplies the cost of a unit of each point's load. None is 1 for all."""
         return None if self.masses is None else self.masses / self.units
 
     def select(self, points: IntArray) -> "Merged":
         """Some of the points, each as one row."""
         loads, masses = (None if own is None else own[points] for own in (self.loads, self.masses))
-        return Merged(as_stored(self.points.take(points, axis=0)), loads, masses)  # type: ignore[arg-type]
+        chosen = as_stored(self.points.take(points, axis=0))
+        return Merged(chosen, loads, masses, metric=self.metric.take(points))  # type: ignore[arg-type]
 
     def take(self, rows: IntArray) -> "Merged":
         """The points of some of the original rows."""
         if self.inverse is None:
             return self.select(rows)
         kept, inverse, counts = np.unique(self.inverse[rows], return_inverse=True, return_counts=True)
-        return Merged(frozen(self.points[kept]), counts, inverse=inverse)
+        return Merged(frozen(self.points[kept]), counts, inverse=inverse, metric=self.metric)
 
 
 def merge_duplicates(points: FloatArray) -> Merged:

@@ -13,6 +13,14 @@ def members(labels: IntArray, count: int) -> list[IntArray]:
     return np.split(labels.argsort(kind="stable"), np.bincount(labels, minlength=count).cumsum()[:-1])
 
 
+def lined_up(labels: IntArray, count: int) -> tuple[IntArray, IntArray]:
+    """All the rows in the order of their labels, and where each label starts among them, and the last ends."""
+    order = labels.astype(np.min_scalar_type(count)).argsort(
+        kind="stable"
+    )  # Short numbers sort in linear time.
+    return order, np.append(0, np.bincount(labels, minlength=count).cumsum())
+
+
 def neighbourhoods(centers: FloatArray, most: int, rng: np.random.Generator) -> list[IntArray]:
     """Groups of at most so many clusters, in random order and with borders that differ from call to call."""
 

@@ -5,6 +5,8 @@ import numpy as np
 from ..clock import Clock
 from ..typing import FloatArray, IntArray
 from .distances import as_stored, frozen, in_pieces, nearest
+from .metric.metric import SQUARED, Metric
+from .metric.scan import Scan
 from .screen import Screen
 from .shortlists import Shortlists
 from .tree import Tree
@@ -17,9 +19,9 @@ MOST_WITHOUT_AN_INDEX = 1024
 
 
 class CenterIndex:
-    """Answers exactly, by a tree in few dimensions and by a screen in many.
+    """Answers exactly, by a tree in few dimensions, and in many by a screen for squares or else a scan.
 
-    A point's squared distances count times its entry in ``rates``. A long query heeds the ``clock``, and
+    A point's costs count times its entry in ``rates``. A long query heeds the ``clock``, and
     raises ``OutOfTime``.
 
     Attributes:
@@ -27,10 +29,18 @@ class CenterIndex:
     """
 
     def __init__(
-        self, centers: FloatArray, rates: FloatArray | None = None, clock: Clock | None = None
+        self,
+        centers: FloatArray,
+        rates: FloatArray | None = None,
+        clock: Clock | None = None,
+        metric: Metric = SQUARED,
     ) -> None:
         self._rates, self._clock = rates, clock
-        self._finder = Tree(centers) if centers.shape[1] <= MOST_FOR_A_TREE else Screen(centers)
+        self._finder: Tree | Screen | Scan
+        if centers.shape[1] <= MOST_FOR_A_TREE and metric.table is None:
+            self._finder = Tree(centers, metric)
+        else:
+            self._finder = Scan(centers, metric) if metric.general else Screen(centers)
         self.order = self._finder.order
 
     def cheapest(

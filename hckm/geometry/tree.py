@@ -12,6 +12,8 @@ from .._compiled.lanes import lowest_bit
 from .._compiled.state import Floats, FloatTable, Ints, State
 from ..typing import FloatArray
 from .kernels import distance
+from .metric.costs import raised
+from .metric.metric import SQUARED, Metric
 from .shortlists import Piece, offer, rate_of
 
 _LEAF = 8
@@ -28,10 +30,13 @@ class Branches(State):
     low: FloatTable
     high: FloatTable
     least_price: Floats
+    general: int  # whether distances count by the following, and not by their squares
+    power: float
+    radius: float
 
 
 class Tree:
-    def __init__(self, centers: FloatArray) -> None:
+    def __init__(self, centers: FloatArray, metric: Metric = SQUARED) -> None:
         k, d = centers.shape
         count = 2 << ((k - 1) // _LEAF).bit_length()
         self.order = np.arange(k)
@@ -46,6 +51,9 @@ class Tree:
             low=np.full((count, d), inf),
             high=np.full((count, d), -inf),
             least_price=np.empty(count),
+            general=metric.general,
+            power=metric.power,
+            radius=metric.radius,
         )
         _build(self.branches)
 
@@ -134,6 +142,11 @@ def gap(nodes: Branches, node: int, points: FloatArray, i: int) -> float:
 
 
 @inner
+def _cost(nodes: Branches, squared: float) -> float:
+    return raised(squared, nodes.power, nodes.radius) if nodes.general else squared
+
+
+@inner
 def find(nodes: Branches, points: FloatArray, piece: Piece, row: int) -> int:
     """Fill one shortlist, and return the number of nodes visited.
 
@@ -146,20 +159,20 @@ def find(nodes: Branches, points: FloatArray, piece: Piece, row: int) -> int:
         visited += 1
         if bound < piece.priced[row, last]:
             if 2 * node < len(least):
-                left = rate * gap(nodes, 2 * node, points, i) + least[2 * node]
-                right = rate * gap(nodes, 2 * node + 1, points, i) + least[2 * node + 1]
+                left = rate * _cost(nodes, gap(nodes, 2 * node, points, i)) + least[2 * node]
+                right = rate * _cost(nodes, gap(nodes, 2 * node + 1, points, i)) + least[2 * node + 1]
                 node, bound = 2 * node + (right < left), min(left, right)
                 pending = 2 * pending + (max(left, right) < piece.priced[row, last])
                 continue
             for at in range(nodes.first[node], nodes.stop[node]):
-                squared = rate * distance(points, i, nodes.centers, at)
-                if squared + nodes.prices[at] < piece.priced[row, last]:
-                    offer(piece, row, nodes.order[at], squared, squared + nodes.prices[at])
+                cost = rate * _cost(nodes, distance(points, i, nodes.centers, at))
+                if cost + nodes.prices[at] < piece.priced[row, last]:
+                    offer(piece, row, nodes.order[at], cost, cost + nodes.prices[at])
         if pending == 0:
             return visited
         up = lowest_bit(pending)
         node, pending = (node >> up) ^ 1, (pending >> up) ^ 1
-        bound = rate * gap(nodes, node, points, i) + least[node]
+        bound = rate * _cost(nodes, gap(nodes, node, points, i)) + least[node]
 
 
 @kernel

@@ -15,7 +15,7 @@ from ..budget import PAUSE
 from ..checks import whole_number
 from ..errors import TooLarge
 from ..guarantee import Factor
-from ..support import Support
+from ..support import EVERYTHING
 from .greedy import greedy_placement
 from .problem import HProblem, new_solver
 from .protocol import Placement
@@ -33,7 +33,7 @@ class Enumerate:
     """
 
     max_vectors: int = 50_000_000
-    supports = Support()
+    supports = EVERYTHING
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "max_vectors", whole_number(self.max_vectors, "max_vectors", 1))

@@ -11,7 +11,7 @@ from ..budget import MOMENT, Ration
 from ..clock import OutOfTime
 from ..geometry.index import nearest_of_many
 from ..plan import MOST_CENTERS_AT_ONCE, greedy_tries_more, has_many_clusters
-from ..support import Support
+from ..support import EVERYTHING
 from ..typing import FloatArray, IntArray
 from .knapsack import Pieces, saving, whole_regions
 from .merging import merged_placement
@@ -33,7 +33,7 @@ class Greedy:
     keeps the placement with the least T.
     """
 
-    supports = Support()
+    supports = EVERYTHING
 
     def __call__(self, problem: HProblem, rng: np.random.Generator) -> Placement:
         return Placement(greedy_placement(problem))
@@ -66,7 +66,9 @@ def _one_by_one(problem: HProblem) -> IntArray:
     m, upper = len(problem.sites), limits.tightened(problem.loads.sum()).upper
     pieces = whole_regions(problem.distances, problem.loads, spare=problem.n_clusters)
     offsets = problem.sites - np.einsum("i,ij->j", problem.masses / problem.masses.sum(), problem.sites)
-    pieces.paying[:m] = problem.distances.max() + np.einsum("ij,ij->i", offsets, offsets)
+    pieces.paying[:m] = problem.distances.max() + np.einsum("ij,ij->i", offsets, offsets) ** (
+        problem.power / 2
+    )
     bounds, placement = np.full(m, inf), np.empty(problem.n_clusters, np.int64)
     for center in np.argsort(-upper, kind="stable"):
         order = (-bounds).argsort(kind="stable")

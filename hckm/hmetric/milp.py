@@ -10,7 +10,7 @@ import numpy as np
 from .._highs import Program, minimize
 from ..checks import real_number, require_memory
 from ..guarantee import Factor, factor_over
-from ..support import Support
+from ..support import EVERYTHING
 from ..typing import IntArray
 from .greedy import greedy_placement
 from .problem import HProblem
@@ -32,7 +32,7 @@ class Milp:
     """
 
     time_limit: float | None = None
-    supports = Support()
+    supports = EVERYTHING
 
     def __post_init__(self) -> None:
         if self.time_limit is not None:

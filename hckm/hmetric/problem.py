@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from ..assignment.dense.solver import Solver
 from ..assignment.exact import FLOWS
 from ..budget import MOMENT, Ration
-from ..checks import point_array, require_memory
+from ..checks import point_array, real_number, require_memory
 from ..clock import Clock, OutOfTime
 from ..geometry.duplicates import Merged
+from ..geometry.metric.metric import Metric
 from ..km.protocol import RepresentingSet
 from ..model.instance import Instance
 from ..model.limits import Limits
@@ -37,6 +38,7 @@ class HProblem:
         size_max: The greatest.
         base_cost: cost(S).
         clock: A long loop should return what it has once ``clock.expired()``.
+        power: That of the distances in the cost.
     """
 
     sites: FloatArray
@@ -45,6 +47,7 @@ class HProblem:
     size_max: IntArray
     base_cost: float = 0.0
     clock: Clock = field(default_factory=Clock, repr=False)
+    power: float = 2.0
 
     @classmethod
     def create(
@@ -55,6 +58,8 @@ class HProblem:
         size_max: ArrayLike,
         base_cost: float = 0.0,
         clock: Clock | None = None,
+        *,
+        power: float = 2,
     ) -> "HProblem":
         """Validate a problem. ``size_max`` has one entry per centre."""
         points, counts = point_array(sites, "sites"), np.asarray(weights)
@@ -67,12 +72,14 @@ class HProblem:
         if np.ndim(size_max) != 1:
             raise ValueError(f"size_max must have one entry per centre, got {size_max!r}.")
         limits = Limits.create(int(counts.sum()), np.size(size_max), size_max, size_min, allow_empty=True)
-        return cls(points, counts.astype(np.int64), limits.lower, limits.upper, base_cost, clock or Clock())
+        sizes = counts.astype(np.int64), limits.lower, limits.upper
+        return cls(points, *sizes, base_cost, clock or Clock(), real_number(power, "power", 1))
 
     @classmethod
     def of(cls, instance: Instance, S: RepresentingSet) -> "HProblem":
         """The problem that a representing set leaves of an instance."""
-        return cls(S.sites, S.weights, instance.limits.lower, instance.limits.upper, S.cost, instance.clock)
+        limits = instance.limits
+        return cls(S.sites, S.weights, limits.lower, limits.upper, S.cost, instance.clock, instance.power)
 
     @property
     def limits(self) -> Limits:
@@ -85,7 +92,7 @@ class HProblem:
 
     @property
     def masses(self) -> IntArray:
-        """What multiplies each region's squared distance to a centre."""
+        """What multiplies each region's cost at a centre."""
         return self.weights
 
     @property
@@ -99,10 +106,10 @@ class HProblem:
 
     @cached_property
     def distances(self) -> FloatArray:
-        """Squared distances between the sites, shape (m, m)."""
+        """The distances between the sites, each to the power, shape (m, m)."""
         m = len(self.sites)
         require_memory(16 * m * m, f"The table of distances between {m:,} sites", "Lower the oversampling.")
-        return Objective(self.sites).costs(self.sites)
+        return Objective(self.sites, metric=Metric(self.power)).costs(self.sites)
 
     @property
     def vector_count(self) -> int:
@@ -133,9 +140,7 @@ class HProblem:
             solve, prices = FLOWS[flow_for(len(used), len(self.sites))], np.zeros(len(used))
             if len(self._known) > 8:
                 self._known.clear()
-            self._known[key] = solve(
-                Merged(self.sites, self.loads), Limits(*sides), self.sites[used], prices, clock
-            ).cost
+            self._known[key] = solve(_regions(self), Limits(*sides), self.sites[used], prices, clock).cost
         return self._known[key]
 
     @cached_property
@@ -149,8 +154,12 @@ class HProblem:
         return {}
 
 
+def _regions(problem: HProblem) -> Merged:
+    return Merged(problem.sites, problem.loads, metric=Metric(problem.power))
+
+
 def new_solver(problem: HProblem) -> Solver:
-    return Solver(Merged(problem.sites, problem.loads), problem.limits)
+    return Solver(_regions(problem), problem.limits)
 
 
 def site_indices(problem: HProblem, placement: ArrayLike) -> IntArray:

@@ -9,7 +9,7 @@ import numpy as np
 from .._compiled.jit import kernel
 from ..checks import whole_number
 from ..clock import Clock
-from ..support import Support
+from ..support import EVERYTHING
 from ..typing import FloatArray, IntArray
 from .greedy import greedy_placement
 from .knapsack import Pieces, saving, whole_regions
@@ -34,7 +34,7 @@ class Swap:
     """
 
     candidates: int | None = None
-    supports = Support()
+    supports = EVERYTHING
 
     def __post_init__(self) -> None:
         if self.candidates is not None:

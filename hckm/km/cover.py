@@ -1,4 +1,4 @@
-"""A growing set of sites with each point's nearest one, and D² sampling from it."""
+"""A growing set of sites with each point's nearest one, and D² sampling from it, or D^p for a power p."""
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from ..clock import Clock
 from ..geometry.distances import as_stored, frozen, improve_nearest
 from ..geometry.index import CenterIndex
 from ..geometry.kernels import measure
+from ..geometry.metric.metric import Metric
 from ..geometry.shortlists import NO_CENTER
 from ..guarantee import Factor
 from ..plan import draws_by_tree
@@ -17,21 +18,27 @@ from .tree_sampling import sample
 
 
 class Cover:
-    def __init__(self, points: FloatArray, *, wide: bool = False, clock: Clock | None = None) -> None:
-        self._clock = clock or Clock()
+    def __init__(
+        self, points: FloatArray, *, wide: bool = False, clock: Clock | None = None, power: float = 2
+    ) -> None:
+        self._clock, self.metric = clock or Clock(), Metric(power)
         self.points, self._wide = as_stored(points) if wide else frozen(points), wide
         self.sites = np.empty((0, points.shape[1]))
         self.regions = np.zeros(len(points), np.int64)
-        self.costs = np.full(len(points), np.inf)
+        self.squares = np.full(len(points), np.inf)
+
+    @property
+    def costs(self) -> FloatArray:
+        return self.metric.raised(self.squares)
 
     def add(self, sites: FloatArray) -> None:
         if self._wide:
-            found = CenterIndex(sites).cheapest(self.points, 1, ceilings=self.costs)
+            found = CenterIndex(sites).cheapest(self.points, 1, ceilings=self.squares)
             nearer = found.centers[:, 0] != NO_CENTER
             self.regions[nearer] = len(self.sites) + found.centers[nearer, 0]
-            self.costs[:] = found.priced[:, 0]
+            self.squares[:] = found.priced[:, 0]
         else:
-            improve_nearest(self.points, sites, len(self.sites), self.regions, self.costs)
+            improve_nearest(self.points, sites, len(self.sites), self.regions, self.squares)
         self.sites = np.concatenate([self.sites, sites])
 
     def cost(self) -> float:
@@ -50,7 +57,7 @@ class Cover:
         """
         n, d = self.points.shape
         if not len(self.sites) and draws_by_tree(count, d):
-            rows, self.regions, self.costs = sample(self.points, count, rng)
+            rows, self.regions, self.squares = sample(self.points, count, rng, self.metric.power)
             self.sites = self.points[rows]
             return rows
         rows, done = np.empty(count, np.int64), 0
@@ -65,7 +72,7 @@ class Cover:
                 break
             panel = aligned(d, padded(min(missing, _MOST_PER_PASS)))
             panel[:] = np.inf
-            thresholds = self.costs[proposals] * rng.random(len(proposals))
+            thresholds = self.squares[proposals] * rng.random(len(proposals)) ** (2 / self.metric.power)
             room = rows[done : done + _MOST_PER_PASS]
             kept = _thin(self.points, proposals, thresholds, panel, aligned(1, panel.shape[1]), room)
             self.add(self.points[room[:kept]])

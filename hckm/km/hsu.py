@@ -11,7 +11,7 @@ from ..geometry.distances import pairwise
 from ..guarantee import factor_over, stronger
 from ..model.instance import Instance
 from ..plan import hsu_tries_all
-from ..support import Support
+from ..support import EVERYTHING
 from ..typing import FloatArray
 from .cover import Cover, draw
 from .gains import gains
@@ -42,7 +42,7 @@ class HsuTelgarsky:
     subset_size: int = 1
     candidates: int | None = None
     oversampling: float | None = None
-    supports = Support()
+    supports = EVERYTHING
 
     def __post_init__(self) -> None:
         real_number(self.epsilon, "epsilon", 0, strict=True)
@@ -55,9 +55,9 @@ class HsuTelgarsky:
     def __call__(self, instance: Instance, rng: np.random.Generator) -> RepresentingSet:
         n, k = instance.n_points, instance.n_clusters
         n_sites = site_count(instance, self.oversampling or 1 + max(0.0, math.log(36 / self.epsilon)))
-        cover = Cover(instance.points)
+        cover = Cover(instance.points, power=instance.power)
         cover.grow(k, rng)
-        factor = expected_factor(k, k)
+        factor = expected_factor(k, k, instance.power)
         count = math.comb(n + self.subset_size - 1, self.subset_size)
         tries_all = self.candidates is None and hsu_tries_all(instance, count, self.subset_size)
         instance.clock.note("all candidates" if tries_all else "sampled candidates")
@@ -67,23 +67,23 @@ class HsuTelgarsky:
         else:
             while _unfinished(cover, instance, n_sites):
                 candidates = self._sampled_means(cover, rng)
-                cover.add(candidates[[gains(cover.points, cover.costs, candidates).argmax()]])
+                cover.add(candidates[[gains(cover.points, cover.costs, candidates, instance.power).argmax()]])
         return cover.representing_set(factor)
 
     def _add_best_of_all(self, cover: Cover, instance: Instance, n_sites: int) -> float:
         """Returns the best lower bound on the k-means optimum that any round proved."""
-        k, t = instance.n_clusters, self.subset_size
+        k, t, power = instance.n_clusters, self.subset_size, instance.power
         candidates = _all_means(cover.points, t)
-        bounds = gains(cover.points, cover.costs, candidates)
-        floor = optimum_floor(cover.cost(), bounds, k, t)
+        bounds = gains(cover.points, cover.costs, candidates, power)
+        floor = optimum_floor(cover.cost(), bounds, k, t, power)
         while _unfinished(cover, instance, n_sites):
             # Gains only fall, so old ones are upper bounds, and only the leaders need measuring again.
             order, done, best = np.argsort(-bounds, kind="stable"), 0, -1.0
             while done < len(order) and bounds[order[done]] > best:
                 batch = order[done : 2 * done + _REFRESHED_AT_ONCE]
-                bounds[batch] = gains(cover.points, cover.costs, candidates[batch])
+                bounds[batch] = gains(cover.points, cover.costs, candidates[batch], power)
                 done, best = done + len(batch), max(best, bounds[batch].max())
-            floor = max(floor, optimum_floor(cover.cost(), bounds, k, t))
+            floor = max(floor, optimum_floor(cover.cost(), bounds, k, t, power))
             cover.add(candidates[[order[bounds[order[:done]].argmax()]]])
         return floor
 
@@ -98,14 +98,16 @@ class HsuTelgarsky:
         return (seeds + pool[neighbours].sum(axis=1)) / t
 
 
-def optimum_floor(cost: float, candidate_gains: FloatArray, n_clusters: int, subset_size: int) -> float:
-    """A lower bound on the k-means optimum, from bounds on the gains of the means of all t-point multisets.
+def optimum_floor(
+    cost: float, candidate_gains: FloatArray, n_clusters: int, subset_size: int, power: float = 2
+) -> float:
+    """A lower bound on the optimum without limits, from bounds on the gains of the means of all t-point multisets.
 
     Gains are submodular, so the best k of these means cost at least ``cost`` less the k largest gains. They
-    also cost at most 1 + 1/t times the optimum.
+    also cost at most 1 + 1/t times the optimum. For another power p that is 2^p, as the points are among them.
     """
     largest = float(np.sort(candidate_gains)[-n_clusters:].sum())
-    return (cost * (1 - _ROUNDING) - largest) / (1 + 1 / subset_size)
+    return (cost * (1 - _ROUNDING) - largest) / (1 + 1 / subset_size if power == 2 else 2 ** min(power, 1000))
 
 
 def _unfinished(cover: Cover, instance: Instance, n_sites: int) -> bool:

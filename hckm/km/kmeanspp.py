@@ -9,7 +9,7 @@ from ..checks import real_number
 from ..guarantee import NO_FACTOR, Factor
 from ..model.instance import Instance
 from ..plan import draws_by_tree, is_wide
-from ..support import Support
+from ..support import EVERYTHING
 from ..typing import FloatArray, IntArray
 from .cover import Cover
 from .protocol import RepresentingSet
@@ -19,10 +19,13 @@ _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 
 @dataclass(frozen=True)
 class KMeansPP:
-    """Pick ⌈``oversampling`` · k⌉ sites by D² sampling, in O(n·m·d) time. λ₁ holds in expectation."""
+    """Pick ⌈``oversampling`` · k⌉ sites by D² sampling, in O(n·m·d) time. λ₁ holds in expectation.
+
+    For another power p it samples by D^p, and declares no λ₁.
+    """
 
     oversampling: float = 3.0
-    supports = Support()
+    supports = EVERYTHING
     _reads_float32 = True
 
     def __post_init__(self) -> None:
@@ -30,13 +33,15 @@ class KMeansPP:
 
     def __call__(self, instance: Instance, rng: np.random.Generator) -> RepresentingSet:
         count = site_count(instance, self.oversampling)
-        cover = Cover(instance.points, wide=(wide := is_wide(instance)), clock=instance.clock)
+        cover = Cover(
+            instance.points, wide=(wide := is_wide(instance)), clock=instance.clock, power=instance.power
+        )
         if wide or draws_by_tree(count, instance.n_features):
             instance.clock.note("screened distances" if wide else "draws from a k-d tree")
         if len(cover.grow(count, rng)) < count and cover.cost() > 0:
             instance.clock.note("fewer sites, since the time was up")
             count = len(cover.sites)
-        return cover.representing_set(expected_factor(instance.n_clusters, count))
+        return cover.representing_set(expected_factor(instance.n_clusters, count, instance.power))
 
 
 def site_count(instance: Instance, oversampling: float) -> int:
@@ -44,10 +49,10 @@ def site_count(instance: Instance, oversampling: float) -> int:
     return math.ceil(min(round(oversampling * instance.n_clusters, 9), instance.n_points))
 
 
-def expected_factor(n_clusters: int, n_sites: int) -> Factor:
+def expected_factor(n_clusters: int, n_sites: int, power: float = 2) -> Factor:
     """The least of the published bounds on the mean cost over OPT_KM. docs/theory.md has their sources."""
     k, extra = n_clusters, n_sites - n_clusters
-    if extra < 0:
+    if extra < 0 or power != 2:
         return NO_FACTOR
     value = 5 * (math.log(k) + 2)
     if extra > 0:
@@ -58,6 +63,6 @@ def expected_factor(n_clusters: int, n_sites: int) -> Factor:
     return Factor(value, "expectation")
 
 
-def d2_sample(points: FloatArray, count: int, rng: np.random.Generator) -> IntArray:
+def d2_sample(points: FloatArray, count: int, rng: np.random.Generator, *, power: float = 2) -> IntArray:
     """The rows that k-means++ picks: ``count`` of them, or one for each distinct point if that is fewer."""
-    return Cover(points).grow(count, rng)
+    return Cover(points, power=power).grow(count, rng)

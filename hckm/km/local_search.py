@@ -13,9 +13,11 @@ from ..checks import real_number, whole_number
 from ..geometry.distances import frozen, pairwise
 from ..geometry.index import MOST_WITHOUT_AN_INDEX, CenterIndex
 from ..geometry.kernels import BATCH, measure
+from ..geometry.metric.costs import raise_row
+from ..geometry.metric.metric import Metric
 from ..model.instance import Instance
 from ..plan import local_search_tries_all
-from ..support import Support
+from ..support import EVERYTHING
 from ..typing import FloatArray, IntArray
 from .cover import draw
 from .gains import summed_over
@@ -40,7 +42,7 @@ class LocalSearch:
 
     oversampling: float = 2.0
     candidates: int | None = None
-    supports = Support()
+    supports = EVERYTHING
 
     def __post_init__(self) -> None:
         real_number(self.oversampling, "oversampling", 1)
@@ -49,7 +51,9 @@ class LocalSearch:
 
     def __call__(self, instance: Instance, rng: np.random.Generator) -> RepresentingSet:
         points, count = instance.points, site_count(instance, self.oversampling)
-        state = _TwoNearest(points, points[d2_sample(points, count, rng)])
+        state = _TwoNearest(
+            points, points[d2_sample(points, count, rng, power=instance.power)], instance.power
+        )
         tries_all = self.candidates is None and local_search_tries_all(instance)
         instance.clock.note("all candidates" if tries_all else "sampled candidates")
         batches, patience = self._batches(state, tries_all, rng)
@@ -62,7 +66,8 @@ class LocalSearch:
             if changes[site, best] < -_LEAST_GAIN * cost / len(state.sites):
                 state.swap(int(site), candidates[best])
                 failures = 0
-        return RepresentingSet.from_sites(points, state.sites, expected_factor(instance.n_clusters, count))
+        factor = expected_factor(instance.n_clusters, count, instance.power)
+        return RepresentingSet.from_sites(points, state.sites, factor, power=instance.power)
 
     def _batches(
         self, state: "_TwoNearest", tries_all: bool, rng: np.random.Generator
@@ -77,10 +82,10 @@ class LocalSearch:
 
 
 class _TwoNearest:
-    """Each point's nearest site, and its distances to the nearest two."""
+    """Each point's nearest site, and its costs at the nearest two."""
 
-    def __init__(self, points: FloatArray, sites: FloatArray) -> None:
-        self.points, self.sites = frozen(points), sites
+    def __init__(self, points: FloatArray, sites: FloatArray, power: float) -> None:
+        self.points, self.sites, self._metric = frozen(points), sites, Metric(power)
         self.regions = np.empty(len(points), np.int64)
         self.first, self.second = np.empty((2, len(points)))
         self._measure(np.arange(len(points)))
@@ -88,22 +93,25 @@ class _TwoNearest:
     def changes(self, candidates: FloatArray) -> FloatArray:
         """The change in cost if a candidate (column) replaces a site (row)."""
         columns = self.points, self.regions, self.first, self.second
-        totals = summed_over(_add_changes, columns, candidates, len(self.sites) + 1)
+        totals = summed_over(_add_changes, columns, candidates, len(self.sites) + 1, self._metric.power)
         return totals[:-1] + totals[-1]
 
     def swap(self, site: int, point: FloatArray) -> None:
         old, new = pairwise(self.points, np.array([self.sites[site], point])).T
         self.sites[site] = point
-        self._measure(np.flatnonzero(np.minimum(old, new) <= self.second))
+        self._measure(np.flatnonzero(self._metric.raised(np.minimum(old, new)) <= self.second))
 
     def _measure(self, rows: IntArray) -> None:
         if len(self.sites) > MOST_WITHOUT_AN_INDEX:
             lists = CenterIndex(self.sites).cheapest(self.points, 2, rows=rows)
-            self.regions[rows], (self.first[rows], self.second[rows]) = lists.centers[:, 0], lists.distances.T
+            self.regions[rows], (self.first[rows], self.second[rows]) = (
+                lists.centers[:, 0],
+                self._metric.raised(lists.distances.T),
+            )
             return
         for at in range(0, len(rows), _BLOCK):
             block = rows[at : at + _BLOCK]
-            distances = pairwise(self.points[block], self.sites)
+            distances = self._metric.raised(pairwise(self.points[block], self.sites))
             self.regions[block] = regions = distances.argmin(axis=1)
             self.first[block] = distances[np.arange(len(block)), regions]
             distances[np.arange(len(block)), regions] = inf
@@ -116,6 +124,7 @@ def _add_changes(
     regions: IntArray,
     first: FloatArray,
     second: FloatArray,
+    power: float,
     panel: FloatArray,
     rows: FloatArray,
     totals: FloatArray,
@@ -125,6 +134,7 @@ def _add_changes(
         count = min(BATCH, len(points) - start)
         measure(points, start, count, panel, rows, 0)
         for i in range(start, start + count):
+            raise_row(rows, i - start, panel.shape[1], power, 0.0)
             for j in range(0, panel.shape[1], LANES):
                 distances = load(rows, (i - start, j))
                 kept, dropped = minimum(distances, splat(first[i])), minimum(distances, splat(second[i]))

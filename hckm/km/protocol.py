@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import name_of, point_array
 from ..geometry.index import nearest_of_many
+from ..geometry.metric.metric import Metric
 from ..guarantee import NO_FACTOR, Factor, require_factor
 from ..model.instance import Instance
 from ..model.objective import Objective
@@ -23,8 +24,8 @@ class RepresentingSet:
         sites: Shape (m, d). m may be below k, since centres can share a site.
         regions: The site of each point, shape (n,).
         weights: The number of points of each site, shape (m,).
-        cost: cost(S), the sum of squared distances from the points to their sites.
-        factor: λ₁, a bound on ``cost`` over the k-means optimum without limits.
+        cost: cost(S), the sum of the distances from the points to their sites, each to the power.
+        factor: λ₁, a bound on ``cost`` over the optimum without limits.
     """
 
     sites: FloatArray = field(repr=False)
@@ -35,7 +36,7 @@ class RepresentingSet:
 
     @classmethod
     def from_sites(
-        cls, points: FloatArray, sites: ArrayLike, factor: Factor = NO_FACTOR
+        cls, points: FloatArray, sites: ArrayLike, factor: Factor = NO_FACTOR, *, power: float = 2
     ) -> "RepresentingSet":
         """The Voronoi regions of ``sites``. A site that is nearest to no point is dropped."""
         sites = point_array(sites, "The representing set")
@@ -44,12 +45,14 @@ class RepresentingSet:
                 f"The representing set must have shape (m, {points.shape[1]}), got {sites.shape}."
             )
         regions, costs = nearest_of_many(points, sites)
-        return from_regions(sites, regions, float(costs.sum()), factor)
+        return from_regions(sites, regions, float(Metric(power).raised(costs).sum()), factor)
 
-    def recentered(self, points: FloatArray, sample_weight: FloatArray | None = None) -> "RepresentingSet":
-        """The same regions with each site at its centroid. The cost cannot rise, so the factor holds."""
-        objective = Objective(points, sample_weight)
-        sites = objective.best_centers(self.regions, len(self.sites))
+    def recentered(
+        self, points: FloatArray, sample_weight: FloatArray | None = None, *, power: float = 2
+    ) -> "RepresentingSet":
+        """The same regions with each site at or near its best centre. The cost cannot rise, so the factor holds."""
+        objective = Objective(points, sample_weight, Metric(power))
+        sites = objective.best_centers(self.regions, len(self.sites), self.sites, rough=True)
         return replace(self, sites=sites, cost=objective.cost(self.regions, sites))
 
 
@@ -76,7 +79,7 @@ def represent(km: KMSubroutine, instance: Instance, rng: np.random.Generator) ->
             f"The KM subroutine {name_of(km)} returned None, not a RepresentingSet or an array of sites."
         )
     if not isinstance(result, RepresentingSet):
-        return RepresentingSet.from_sites(instance.points, result)
+        return RepresentingSet.from_sites(instance.points, result, power=instance.power)
     # Compiled code trusts these, and would read outside its arrays.
     m, regions = len(result.sites), result.regions
     if not (

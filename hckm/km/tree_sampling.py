@@ -1,7 +1,7 @@
 """D² sampling of many sites in few dimensions, where a new site concerns only the points around it.
 
-Each node of a k-d tree of the points knows the sum of their costs, to draw from, and the greatest, to be
-skipped by a site that is further away than that.
+Each node of a k-d tree of the points knows the sum of their costs, to draw from, and the greatest distance,
+to be skipped by a site that is further away than that.
 """
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from .._compiled.jit import inner, kernel
 from .._compiled.state import Floats, Ints, State
 from ..geometry.kernels import distance
+from ..geometry.metric.costs import raised
 from ..geometry.tree import Branches, Tree, gap
 from ..typing import FloatArray, IntArray
 
@@ -16,7 +17,8 @@ _SITES_PER_CALL = 4096
 
 
 class _Costs(State):
-    costs: Floats  # in the order of the tree, as are the regions
+    power: float
+    costs: Floats  # squared distances, in the order of the tree, as are the regions
     regions: Ints
     sums: Floats
     greatest: Floats
@@ -24,11 +26,15 @@ class _Costs(State):
     n_sites: int
 
 
-def sample(points: FloatArray, count: int, rng: np.random.Generator) -> tuple[IntArray, IntArray, FloatArray]:
-    """The rows of ``count`` sites, or of all distinct points, with each point's nearest site and its cost."""
+def sample(
+    points: FloatArray, count: int, rng: np.random.Generator, power: float = 2
+) -> tuple[IntArray, IntArray, FloatArray]:
+    """The rows of ``count`` sites, or of all distinct points, with each point's nearest site and the square of
+    its distance."""
     tree, n = Tree(points), len(points)
     nodes, rows = len(tree.branches.first), np.empty(count, np.int64)
     state = _Costs(
+        power=power,
         costs=np.full(n, np.inf),
         regions=np.zeros(n, np.int64),
         sums=np.full(nodes, np.inf),
@@ -52,7 +58,7 @@ def _draw(tree: Branches, state: _Costs, share: float) -> int:
     drawn = tree.first[node]
     for at in range(tree.first[node], tree.stop[node]):
         if state.costs[at] > 0 and left >= 0:
-            drawn, left = at, left - state.costs[at]
+            drawn, left = at, left - raised(state.costs[at], state.power, 0.0)
     return drawn
 
 
@@ -76,7 +82,8 @@ def _add(tree: Branches, state: _Costs, site: int) -> None:
             squared = distance(tree.centers, at, tree.centers, site)
             if squared < state.costs[at]:
                 state.costs[at], state.regions[at] = squared, state.n_sites
-            sums[node], greatest[node] = sums[node] + state.costs[at], max(greatest[node], state.costs[at])
+            sums[node] += raised(state.costs[at], state.power, 0.0)
+            greatest[node] = max(greatest[node], state.costs[at])
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Points, k, size limits, demands and weights, validated once."""
+"""Points, k, size limits, demands, weights and the metric, validated once."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,10 +13,12 @@ from ..errors import InfeasibleInstance, TooLarge
 from ..geometry.blur import blur_of
 from ..geometry.distances import frozen
 from ..geometry.duplicates import Merged, merge_duplicates
+from ..geometry.metric.metric import SQUARED, Metric
 from ..typing import FloatArray, IntArray, SizeLimit
-from .clustering import Clustering
+from .clustering import Clustering, checked_labels
 from .limits import Limits
 from .loads import Loads, require_fit
+from .measures import measured, place_capacities, require_places, with_penalty
 from .objective import Objective
 
 _TRACE = 1e-9  # of the least positive weight
@@ -24,16 +26,17 @@ _TRACE = 1e-9  # of the least positive weight
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A valid instance. Build one with :meth:`create`. Without demands, it is also feasible.
+    """A valid instance. Build one with :meth:`create`. Without demands or facilities, it is feasible.
 
     Attributes:
-        points: Read-only float64 array of shape (n, d), in the caller's coordinates.
+        points: Read-only float64 array of shape (n, d), in the caller's coordinates. For a table of
+            distances they are made up, and tell only which points are near each other.
         size_min: Least size of each cluster, shape (k,). At least 1, since no cluster is left empty.
         size_max: Greatest size of each cluster, shape (k,). At most n.
         clock: A long loop should return what it has once ``clock.expired()``.
         demands: What each point counts against the limits, shape (n,), or None for 1 each. With demands,
             ``size_min`` and ``size_max`` are floats as the caller gave them, and may be 0 and infinite.
-        sample_weight: What multiplies each point's squared distance, shape (n,), or None for 1 each.
+        sample_weight: What multiplies each point's cost, shape (n,), or None for 1 each.
     """
 
     points: FloatArray
@@ -42,6 +45,7 @@ class Instance:
     clock: Clock = field(default_factory=Clock, repr=False)
     demands: FloatArray | None = field(default=None, repr=False)
     sample_weight: FloatArray | None = field(default=None, repr=False)
+    _metric: Metric = field(default=SQUARED, repr=False)
     _flow_work = np.inf  # for each point, beyond which a rough assignment will do for a search
 
     @classmethod
@@ -55,12 +59,16 @@ class Instance:
         *,
         demands: ArrayLike | None = None,
         sample_weight: ArrayLike | None = None,
+        power: float = 2,
+        facilities: ArrayLike | str | None = None,
+        metric: str = "euclidean",
+        facility_capacity: ArrayLike | None = None,
         allow_empty: bool = False,
         keep_float32: bool = False,
     ) -> "Instance":
         """Validate the arguments of :func:`hckm.solve`: steps 1 and 2 of Algorithm 1."""
         k = whole_number(n_clusters, "n_clusters", 1)
-        points = point_array(X, "X", keep_float32=keep_float32)
+        points, measure = measured(X, power, facilities, metric, keep_float32=keep_float32)
         n, d = points.shape
         if n >= 2**31:
             raise TooLarge(f"At most {2**31 - 1:,} points are supported, got {n:,}.")
@@ -72,6 +80,7 @@ class Instance:
             if not sample_weight.any():
                 raise ValueError("sample_weight is zero for every point. At least one must be positive.")
             sample_weight = None if (sample_weight == 1).all() else sample_weight
+        capacities = None if facility_capacity is None else place_capacities(measure, facility_capacity)
         lower: NDArray[Any]
         upper: NDArray[Any]
         if demands is None:
@@ -83,7 +92,32 @@ class Instance:
             upper = amount_vector(np.inf if size_max is None else size_max, "size_max", k)
             require_fit(demands, lower, upper, allow_empty)
         require_memory(n * (100 + 2 * d), f"An instance with {n:,} points", "Cluster parts of it one by one.")
-        return cls(points, lower, upper, clock or Clock(), demands, sample_weight)
+        instance = cls(points, lower, upper, clock or Clock(), demands, sample_weight, measure)
+        return instance if measure.places is None else instance._with_places(capacities)
+
+    def _with_places(self, capacities: FloatArray | None) -> "Instance":
+        """Capacities that are all equal, or that never bind, are only limits of the clusters."""
+        metric, upper, loads = with_penalty(self.metric, self.masses), self.size_max, self.loads
+        if capacities is not None:
+            demands = np.ones(self.n_points) if self.demands is None else self.demands
+            units = Loads.of(demands, np.zeros(len(capacities)), capacities).limits.upper
+            metric = replace(metric, capacities=np.minimum(units, loads.limits.upper.max()))
+        require_places(metric, loads)
+        if metric.capacities is not None and not np.ptp(metric.capacities):
+            assert capacities is not None
+            if metric.capacities[0] >= max(loads.limits.lower.max(), loads.units.max()):
+                metric, upper = metric.uncapped, np.minimum(upper, capacities.min()).astype(upper.dtype)
+        return replace(self, size_max=upper, _metric=metric)
+
+    @property
+    def metric(self) -> Metric:
+        """How the engines measure costs. Its parts are not public."""
+        return self._metric
+
+    @property
+    def power(self) -> float:
+        """That of the distances in the cost."""
+        return self.metric.power
 
     @property
     def n_points(self) -> int:
@@ -100,12 +134,45 @@ class Instance:
     @property
     def objective(self) -> Objective:
         """What defines the cost and the best centres."""
-        return Objective(self.points, self.sample_weight)
+        loads = None if self.metric.capacities is None else self.loads.units
+        return Objective(self.points, self.sample_weight, self.metric, loads)
 
-    def clustering(self, labels: ArrayLike, n_iter: int = 0, prices: FloatArray | None = None) -> Clustering:
-        """These labels with their best centres and their cost, whether or not they meet the limits."""
-        points, k, weights = self.points, self.n_clusters, self.sample_weight
-        return Clustering.from_labels(points, labels, k, n_iter, prices, sample_weight=weights)
+    def clustering(
+        self,
+        labels: ArrayLike,
+        n_iter: int = 0,
+        prices: FloatArray | None = None,
+        near: FloatArray | None = None,
+    ) -> Clustering:
+        """These labels with their best centres and their cost, whether or not they meet the limits.
+
+        Where there are too many facilities to try them all, those at the centres ``near`` are among the tried.
+        """
+        labels, objective = checked_labels(labels, self.n_points, self.n_clusters), self.objective
+        centers = objective.best_centers(labels, self.n_clusters, near)
+        found = Clustering(labels, centers, objective.cost(labels, centers), n_iter, prices)
+        if self.metric.own and near is not None:
+            near = self.metric.settled(near)
+            if (cost := objective.cost(labels, near)) < found.cost:
+                return replace(found, centers=near, cost=cost)
+        return found
+
+    def at_facilities(self, found: Clustering) -> tuple[Clustering, IntArray]:
+        """A clustering as a caller gets it, and its places. Its centres are no addresses, and none made up."""
+        places = self.metric.places
+        assert places is not None
+        chosen = places.find(found.centers)
+        if places.table is not None:
+            return replace(found, centers=np.empty((len(chosen), 0))), chosen
+        centers = places.coordinates[chosen]
+        if not np.array_equal(centers, found.centers):
+            free = Objective(self.points, self.sample_weight, replace(self.metric, places=None))
+            found = replace(found, centers=centers, cost=free.cost(found.labels, centers))
+        return found, chosen
+
+    def allows(self, cost: float) -> bool:
+        """Whether a clustering of this cost has no forbidden pair and overloads no facility."""
+        return cost < self.metric.penalty / 2
 
     def part(self, rows: IntArray, limits: Limits, clock: Clock) -> "Instance":
         """Some points of a counted instance, under other limits."""
@@ -113,7 +180,9 @@ class Instance:
             None if self.masses is None else self.masses[rows],
             np.minimum(limits.upper, len(rows)),
         )
-        return Instance(frozen(self.points[rows]), limits.lower, upper, clock, None, masses)
+        return Instance(
+            frozen(self.points[rows]), limits.lower, upper, clock, None, masses, self.metric.take(rows)
+        )
 
     def filled(self, labels: IntArray, centers: FloatArray | None) -> IntArray:
         """A flow's labels, with a point in every cluster. Only a flow that splits points leaves one empty."""
@@ -133,8 +202,14 @@ class Instance:
 
     @property
     def plain(self) -> bool:
-        """Whether this is the paper's problem, with neither demands nor weights."""
-        return self.demands is None and self.sample_weight is None
+        """Whether this is the paper's problem: squared distances, without demands, weights or facilities."""
+        return self.analysed and self.power == 2
+
+    @property
+    def analysed(self) -> bool:
+        """Whether the framework's ratio is proved for it: it is the paper's problem, but for the power."""
+        amounts = self.demands is not None or self.sample_weight is not None
+        return not (amounts or self.metric.places is not None or self.metric.radius)
 
     @cached_property
     def limits(self) -> Limits:
@@ -157,8 +232,8 @@ class Instance:
     @cached_property
     def counted(self) -> bool:
         """Whether ``limits`` say all: there are no demands, or they are equal, or they never bind."""
-        if self.demands is None:
-            return True
+        if self.demands is None or self.metric.capacities is not None:
+            return self.metric.capacities is None
         sums, counts, limits = (
             np.append(0, np.sort(self.loads.units).cumsum()),
             self.limits,
@@ -177,13 +252,15 @@ class Instance:
     @cached_property
     def rows(self) -> Merged:
         """The points as a flow takes them, with the loads that count against ``limits``."""
-        return Merged(self.points, masses=self.masses)
+        return Merged(self.points, masses=self.masses, metric=self.metric)
 
     @cached_property
     def merged(self) -> Merged:
-        """The same in float64. Without weights, duplicates are one point of more load and mass."""
+        """The same in float64. Without weights or places, duplicates are one point of more load and mass."""
         own = self.in_float64()
-        return merge_duplicates(own.points) if self.masses is None else own.rows
+        if self.masses is not None or self.metric.places is not None:
+            return own.rows
+        return replace(merge_duplicates(own.points), metric=self.metric)
 
     @cached_property
     def blur(self) -> float:

@@ -22,11 +22,12 @@ class Solution:
 
     Attributes:
         labels: The cluster of each point, shape (n,).
-        centers: The centroid of each cluster, shape (k, d).
-        cost: The sum of squared distances from the points to their centroids.
+        centers: The best centre of each cluster, shape (k, d), which by default is its centroid. A table of
+            distances has no coordinates, so the shape is then (k, 0).
+        cost: The sum of each point's weight times its distance to its centre, to the power.
         guarantee: What is proved about ``cost`` over the optimum.
         costs: The cost after each stage. ``"km"`` is cost(S), ``"h"`` is cost_H(C), ``"partition"`` is
-            cost_D(C), and ``"update"`` and ``"refine"`` are costs at the centroids.
+            cost_D(C), and ``"update"`` and ``"refine"`` are costs at the best centres.
         timings: Wall seconds of ``"feasibility"``, of each stage in ``costs``, and their ``"total"``.
         cpu_timings: The same in CPU seconds, summed over threads.
         representing_set: S, as the H subroutine saw it.
@@ -35,6 +36,7 @@ class Solution:
         history: Pairs of seconds and the best cost so far, from the first feasible clustering to the last.
         loads: The sum of each cluster's demands, shape (k,), or None without demands.
         plan: What each stage in ``costs`` ran, in words. They are for people, and may change.
+        facilities: The index of each cluster's facility, shape (k,), or None where centres are free.
     """
 
     labels: IntArray = field(repr=False)
@@ -50,6 +52,7 @@ class Solution:
     history: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     loads: FloatArray | None = field(default=None, repr=False)
     plan: dict[str, str] | None = field(default=None, repr=False)
+    facilities: IntArray | None = field(default=None, repr=False)
 
     @property
     def cost_h(self) -> float:

@@ -32,7 +32,7 @@ def lloyd_steps(
                 return
         except OutOfTime:
             return
-        centers = objective.best_centers(assigned.labels, len(start.centers))
+        centers = objective.best_centers(assigned.labels, len(start.centers), present.centers, rough=True)
         before, cost = present.cost, objective.cost(assigned.labels, centers)
         if cost > (1 + _ROUNDING) * before:
             return

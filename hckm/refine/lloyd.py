@@ -14,7 +14,7 @@ from ..checks import point_array, real_number, whole_number
 from ..model.clustering import Clustering
 from ..model.instance import Instance
 from ..plan import Plan
-from ..support import Support
+from ..support import EVERYTHING
 from ..typing import FloatArray
 from .alternation import lloyd_steps
 from .descent.levels import SampleLevels, resume
@@ -26,7 +26,7 @@ STEP_WORK = 1e5
 
 @dataclass(frozen=True)
 class Lloyd:
-    """Exact assignment and centroid steps in turn, each starting from the prices of the last.
+    """Exact assignments and moves of the centres in turn, each starting from the prices of the last.
 
     Attributes:
         max_iter: The most steps on all the points, and on each sample that a large instance starts with.
@@ -36,7 +36,7 @@ class Lloyd:
 
     max_iter: int = 300
     tol: float | None = None
-    supports = Support()
+    supports = EVERYTHING
     _reads_float32 = True
 
     def __post_init__(self) -> None:
@@ -82,6 +82,8 @@ def exact_steps(
         clock.found(last.cost)
         if max_iter > 1 and start.cost < np.inf:
             clock.report(1 - 0.97 ** (last.n_iter - start.n_iter))
+    if instance.metric.general and last is not start:  # The steps sought the centres only roughly.
+        return instance.clustering(last.labels, last.n_iter, last.prices, last.centers)
     return last
 
 
@@ -90,11 +92,11 @@ def _packed_steps(
 ) -> Clustering:
     problem, clock, tol = Scaled.of(instance), instance.clock, _GAIN if lloyd.tol is None else lloyd.tol
     clock.note("fractional flow and packing")
-    last = first = replace(problem.clustering(start.labels, start.prices), n_iter=start.n_iter)
+    last = first = replace(problem.clustering(start.labels, start.prices, start.centers), n_iter=start.n_iter)
     assign = packer(problem, rng, clock)
     for last in lloyd_steps(assign, problem.objective, first, clock, lloyd.max_iter, tol):
         clock.found(last.cost * problem.cost_unit)
-    return instance.clustering(last.labels, last.n_iter, last.prices)
+    return instance.clustering(last.labels, last.n_iter, last.prices, last.centers)
 
 
 def given_centers(centers: FloatArray, shape: tuple[int, int]) -> FloatArray:
@@ -108,5 +110,5 @@ def lloyd_from(instance: Instance, centers: FloatArray, rng: np.random.Generator
     """Capacitated Lloyd from any k centres, without the paper's two subroutines."""
     centers = given_centers(centers, (instance.n_clusters, instance.n_features))
     found = first_assignment(instance, centers, rng)
-    start = instance.clustering(found.labels, 1, found.prices)
+    start = instance.clustering(found.labels, 1, found.prices, centers)
     return start if lloyd.max_iter == 1 else Lloyd(lloyd.max_iter - 1, lloyd.tol)(instance, start, rng)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..checks import name_of
 from ..model.clustering import Clustering
 from ..model.instance import Instance
-from ..support import Support, as_read_by
+from ..support import EVERYTHING, as_read_by, claims
 
 
 class Refinement(Protocol):
@@ -23,7 +23,7 @@ class Refinement(Protocol):
 class NoRefinement:
     """Stop where the paper stops."""
 
-    supports = Support()
+    supports = EVERYTHING
     _reads_float32 = True
 
     def __call__(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
@@ -42,14 +42,16 @@ def improve(
     if result is given or not isinstance(result, Clustering):
         labels: Any = given.labels if result is given else result
         try:
-            result = instance.clustering(labels, start.n_iter)
+            result = instance.clustering(labels, start.n_iter, near=start.centers)
         except ValueError as error:
             raise ValueError(
                 f"The refinement {name_of(refine)} returned {type(result).__name__}, not a Clustering or its "
                 f"labels: {error}"
             ) from error
+    elif instance.metric.general and not claims(refine, instance):
+        result = instance.clustering(result.labels, result.n_iter, near=start.centers)
     elif instance.sample_weight is not None:  # A refinement that knows no weights has left them out.
-        result = instance.clustering(result.labels, result.n_iter)
+        result = instance.clustering(result.labels, result.n_iter, near=result.centers)
     if instance.demands is not None and not instance.loads.admit(result.labels):
         raise ValueError(
             f"The refinement {name_of(refine)} returned clusters with demands of "

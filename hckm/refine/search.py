@@ -8,7 +8,7 @@ from ..checks import whole_number
 from ..model.clustering import Clustering
 from ..model.instance import Instance
 from ..plan import Plan
-from ..support import Support
+from ..support import EVERYTHING
 from .chains.refinement import Chains
 from .lloyd import Lloyd
 from .metropolis.refinement import Metropolis
@@ -36,7 +36,7 @@ class Search:
 
     trials: int | None = None
     lloyd: Lloyd = field(default_factory=Lloyd)
-    supports = Support()
+    supports = EVERYTHING
     _reads_float32 = True
 
     def __post_init__(self) -> None:
@@ -59,7 +59,7 @@ class Auto:
     """
 
     lloyd: Lloyd = field(default_factory=Lloyd)
-    supports = Support()
+    supports = EVERYTHING
     _reads_float32 = True
 
     def __call__(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:

@@ -32,7 +32,7 @@ class Searcher:
             object.__setattr__(self, "trials", whole_number(self.trials, "trials", 1))
 
     def __call__(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
-        if not instance.counted:
+        if not instance.counted or instance.metric.general:
             require_support(self, instance)
         if instance.clock.expired() or start.cost == 0:
             instance.clock.note("no search, since " + ("the time was up" if start.cost else "the cost was 0"))

@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given
 
 import hckm
-from hckm.bounds import intervals, subsets
+from hckm.bounds import intervals
+from hckm.exact import subsets
+from hckm.model.objective import Objective
 from hckm.bounds.exact import partition_cost
 from hckm.model.limits import Limits
 from helpers.partitions import SHAPES, Case, brute_force, cases, random_case
@@ -61,7 +63,7 @@ def test_intervals_equal_subsets_under_any_limits(case):
     instance = hckm.Instance.create(*case)
     limits = instance.limits
     labels = intervals.best_labels(case.points[:, 0], limits)
-    expected = partition_cost(case.points, subsets.best_labels(case.points, limits))
+    expected = partition_cost(case.points, subsets.best_labels(Objective(case.points), limits))
     assert case.allows(labels)
     assert partition_cost(case.points, labels) == pytest.approx(expected, rel=1e-11, abs=0)
 
@@ -95,7 +97,7 @@ def test_ten_thousand_points_on_a_line():
 
 def test_the_documented_reach():
     for k in range(2, 17):
-        assert subsets.in_reach(17, Limits(np.ones(k, int), np.arange(17, 17 - k, -1)))
+        assert subsets.in_reach(Objective(np.zeros((17, 2))), Limits(np.ones(k, int), np.arange(17, 17 - k, -1)))
     for n, k in [(15_000, 2), (15_000, 7_500), (15_000, 14_999), (10**6, 50)]:
         assert intervals.in_reach(n, Limits(np.ones(k, int), np.full(k, n)))
 

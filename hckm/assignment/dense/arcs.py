@@ -9,6 +9,7 @@ from math import inf
 from ..._compiled.jit import inner
 from ..._compiled.lanes import LANES, code_of, load, minimum, prefetch, splat_index, store, where
 from ...geometry.kernels import distance
+from ...geometry.metric.costs import cost_of
 from .network import NONE, Network, measure_rows
 
 
@@ -52,7 +53,12 @@ def _consider(net: Network, a: int, b: int, count: int) -> None:
         parcel = net.batch[at]
         i = parcel if parcel < n else net.point[parcel]
         rate = 1.0 if net.stored or not len(net.rates) else net.rates[i]
-        there = net.distances[i, b] if net.stored else rate * distance(net.points, i, net.centers, b)
+        if net.stored:
+            there = net.distances[i, b]
+        else:
+            there = (
+                cost_of(net, i, b, rate) if net.general else rate * distance(net.points, i, net.centers, b)
+            )
         if there - net.own[parcel] < net.cutoff[a, b] and net.amount[parcel] > 0:
             _enlist(net, a, b, parcel, there - net.own[parcel])
 

@@ -2,7 +2,7 @@
 
 The network has k + 1 nodes: the clusters, and a sink that holds the slack between their limits. A *parcel* is
 the part of one point's load that lies in one cluster. Its *distance* d(x, c) is what a unit of it costs: the
-squared distance times the point's *rate*, which is its mass over its load. Arc a→b costs the least
+distance to the power, times the point's *rate*, which is its mass over its load. Arc a→b costs the least
 d(x, c_b) − d(x, c_a) over the parcels in a.
 
 **Invariant.** Every parcel lies in a cluster of least d(x, c_j) + price_j. Against the sink's price, a
@@ -16,9 +16,10 @@ import numpy as np
 
 from ..._compiled.jit import inner
 from ..._compiled.lanes import LANES, aligned, padded
-from ..._compiled.state import Codes, Floats, FloatTable, Ints, IntTable, Points, ShortInts, State
+from ..._compiled.state import Codes, Floats, FloatTable, Ints, IntTable, Points, ShortInts
 from ...geometry.duplicates import Merged
 from ...geometry.kernels import BATCH, measure
+from ...geometry.metric.costs import Measured, cost_of, raise_row
 from ...model.limits import Limits
 
 NONE = -1
@@ -28,7 +29,7 @@ _SHORTLISTS_PER_CLUSTER = 64
 _PARCEL_FIELDS = ("point", "cluster", "amount", "sibling", "earlier", "own")
 
 
-class Network(State):
+class Network(Measured):
     points: Points
     loads: ShortInts
     rates: Floats  # empty where all are 1
@@ -130,13 +131,23 @@ def build_network(data: Merged, limits: Limits, threads: int) -> Network:
         list_length=np.empty(n_lists, np.int64),
         batch=np.empty(min(32, 4 + depth), np.int64),
         list_arc=np.empty((n_lists, 2), np.int64),
+        **data.metric.fields(),
     )
 
 
 @inner
 def measure_rows(net: Network, first: int, count: int, at: int) -> None:
     """Fill ``distances`` from row ``at`` on, for ``count`` points from ``first`` on."""
+    k = len(net.upper)
+    if len(net.table):
+        for row in range(count):
+            rate = net.rates[first + row] if len(net.rates) else 1.0
+            for j in range(net.panel.shape[1]):
+                net.distances[at + row, j] = cost_of(net, first + row, j, rate) if j < k else np.inf
+        return
     measure(net.points, first, count, net.panel, net.distances, at)
+    for row in range(count if net.general else 0):
+        raise_row(net.distances, at + row, k, net.power, net.radius)
     for row in range(count if len(net.rates) else 0):
         for j in range(net.panel.shape[1]):
             net.distances[at + row, j] *= net.rates[first + row]

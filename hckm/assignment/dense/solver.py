@@ -48,6 +48,8 @@ class Solver:
     def solve(self, clock: Clock, *, warm: bool = True) -> None:
         """Find the optimal assignment. Raises ``OutOfTime`` if the clock runs out first."""
         net, patience = self.net, self.net.work + self.patience if warm else inf
+        if (metric := self.data.metric).table is not None:
+            net.update(metric.fields(self.centers))
         for attempt in range(MOST_ROUNDS + 1):
             clear(net)
             for pieces in self._rounds:

@@ -14,6 +14,7 @@ from ...typing import FloatArray, IntArray
 from .borders import Borders, borders_for, first_choices, renew_choices
 from .exchanges import NONE, Partition, partition_of, recount
 from .repair import repair
+from .roaming import Roaming, roam, roaming_for
 from .scaled import Scaled
 from .sweeps import EXPONENTIAL_QUANTILES, Walk, run
 
@@ -66,7 +67,7 @@ class Cooling:
 def sweep_work(problem: Scaled) -> int:
     """Roughly the work of one sweep."""
     n, d = problem.points.shape
-    return n * (54 + 2 * d)
+    return n * (54 + 2 * d) * (2 if problem.metric.general else 1)
 
 
 def anneal(
@@ -124,11 +125,18 @@ def _scales(part: Partition) -> FloatArray:
 class _Annealing:
     def __init__(self, problem: Scaled, start: Clustering, rng: np.random.Generator, budget: Budget) -> None:
         self.problem, self.rng, self.budget, self.clock = problem, rng, budget, budget.clock
-        self.part = part = partition_of(problem, start.labels, start.prices, int(rng.integers(2**62)))
-        part.choices = first_choices(part, self.clock)
+        self.part = part = partition_of(problem, start, int(rng.integers(2**62)))
+        part.choices, self.roaming = (
+            first_choices(part, problem.metric, self.clock),
+            roaming_for(problem, part),
+        )
         part.scales, self.prices = _scales(part), part.prices.copy()
         (n, _), k = problem.points.shape, len(problem.limits)
         self.blocks = min(n // _TUNING.points_per_block, k // 8, _TUNING.most_blocks)
+        if problem.metric.places is not None and (
+            not problem.metric.own or problem.metric.capacities is not None
+        ):
+            self.blocks = 1  # Blocks would compete for places, and change each other's limits.
         self.borders = borders_for(part) if self.blocks < 2 else None
         self.walk = _walk(part, np.zeros(k), {})
         self.settings: dict[str, float] = {}
@@ -157,7 +165,8 @@ class _Annealing:
             pace = between(*_TUNING.price_step, done)
             settings |= {"stiffness": heat / slack**2, "least_fine": _TUNING.least_fine * heat / slack}
             settings |= {"price_rise": pace, "price_fall": pace * _TUNING.last_price_fall**done}
-            part.upper = np.maximum(upper - waste, part.lower) if done < wasted_until else upper
+            if self.problem.metric.capacities is None:  # Otherwise the limits move with the centres.
+                part.upper = np.maximum(upper - waste, part.lower) if done < wasted_until else upper
             if stage % 2 == 0 and stage:
                 self._renew(heat)
             self._run(cooling.sweeps / stages, heat, heat)
@@ -192,6 +201,8 @@ class _Annealing:
         recount(part)
         cost = math.inf if part.broken else part.cost
         self.budget.spend(part.work)
+        if self.problem.metric.general:
+            return self.problem.clustering(part.labels[:-1], self.prices, part.centers)
         return Clustering(part.labels[:-1], part.centers, cost, prices=self.prices)
 
     def _renew(self, heat: float) -> None:
@@ -205,7 +216,7 @@ class _Annealing:
         settings |= {"temperature": temperature, "margin": _TUNING.margin * margin}
         if self.borders is not None:
             self.walk.update(settings)
-            _sweep(part, self.borders, self.walk, sweeps, self.clock)
+            _sweep(part, self.borders, self.walk, self.roaming, sweeps, self.clock)
         elif not self.clock.expired():
             groups = neighbourhoods(part.centers, 3 * len(part.upper) // (2 * self.blocks), self.rng)
             groups.sort(key=len, reverse=True)
@@ -224,9 +235,9 @@ class _Annealing:
         part, inside = self.part, np.full(len(place), NONE)
         if not len(rows):
             return 0
-        block = partition_of(
-            self.problem.part(rows, clusters), place[part.labels[rows]], part.prices[clusters], seed
-        )
+        region, centers = self.problem.part(rows, clusters, part.centers), part.centers[clusters]
+        start = Clustering(place[part.labels[rows]], centers, math.inf, prices=part.prices[clusters])
+        block = partition_of(region, start, seed)
         inside[clusters] = place[clusters]
         block.upper, block.scales, block.choices = (
             part.upper[clusters],
@@ -235,9 +246,14 @@ class _Annealing:
         )
         walk = _walk(block, self.walk.fines[clusters], self.settings)
         walk.best_cost = -math.inf  # Only the whole is worth keeping.
-        _sweep(block, borders_for(block), walk, sweeps, self.clock)
+        _sweep(block, borders_for(block), walk, roaming_for(region, block), sweeps, self.clock)
         part.labels[rows], part.prices[clusters] = clusters[block.labels[:-1]], block.prices
         self.walk.fines[clusters] = walk.fines
+        if self.roaming is not None:
+            part.centers[clusters] = block.centers
+        if self.roaming is not None and self.problem.metric.own:
+            part.places[clusters] = block.places
+            part.homes[rows] = np.where(block.homes[:-1] == NONE, NONE, clusters[block.homes[:-1]])
         return block.work
 
 
@@ -246,9 +262,16 @@ def _walk(part: Partition, fines: FloatArray, settings: dict[str, float]) -> Wal
     return Walk(fines=fines, reach=_TUNING.reach, quantiles=EXPONENTIAL_QUANTILES, **best, **settings)
 
 
-def _sweep(part: Partition, borders: Borders, walk: Walk, sweeps: float, clock: Clock) -> None:
+def _sweep(
+    part: Partition, borders: Borders, walk: Walk, roaming: Roaming | None, sweeps: float, clock: Clock
+) -> None:
     surveys = max(1, round(sweeps / _TUNING.sweeps_per_survey))
     per_pause = 1 + PAUSE // (_TUNING.sweeps_per_survey * 30 * part.points.size)
     for done in range(0, surveys, per_pause):
-        if not clock.expired():
-            run(part, borders, walk, min(surveys - done, per_pause), _TUNING.sweeps_per_survey)
+        if clock.expired():
+            return
+        counts = min(surveys - done, per_pause), _TUNING.sweeps_per_survey
+        if roaming is None:
+            run(part, borders, walk, *counts)
+        else:
+            roam(part, borders, walk, roaming, *counts)

@@ -8,7 +8,7 @@ from ...budget import PAUSE, Budget
 from ...geometry.kernels import distance
 from ...model.clustering import Clustering
 from ...typing import IntArray
-from .exchanges import Partition, partition_of
+from .exchanges import Partition, charge, partition_of
 from .scaled import Scaled
 
 _TWINS_CHECKED = 24
@@ -33,9 +33,10 @@ class Backtracking(State):
 def backtrack(problem: Scaled, draft: Clustering, budget: Budget) -> tuple[IntArray | None, bool]:
     """Look for a cheaper partition than a feasible ``draft``, or for any feasible one if it is not.
 
-    Returns the labels found, if any, and whether the search came to its end within the budget.
+    Returns the labels found, if any, and whether the search came to its end within the budget. Centres that are
+    not given must be centroids.
     """
-    part = partition_of(problem, draft.labels, draft.prices, 0)
+    part = partition_of(problem, draft, 0)
     part.labels[:], part.count[:], part.load[:], part.mass[:] = _UNPLACED, 0, 0, 0.0
     n, order = part.nobody, np.lexsort((-problem.masses, -problem.loads))
     floor, feasible = np.zeros(n + 1), draft.cost < np.inf
@@ -91,7 +92,9 @@ def _place(part: Partition, state: Backtracking, i: int, a: int) -> None:
     part.count[a] += 1
     part.load[a] += part.loads[i]
     if state.priced:
-        cost = part.masses[i] * distance(part.points, i, part.centers, a)
+        cost = (
+            charge(part, i, a) if part.general else part.masses[i] * distance(part.points, i, part.centers, a)
+        )
     if state.priced and not part.fixed:
         state.old_masses[depth] = part.mass[a]
         part.mass[a] += part.masses[i]

@@ -9,9 +9,9 @@ from ..._compiled.state import Ints, IntTable, State
 from ...clock import Clock, OutOfTime
 from ...geometry.groups import neighbourhoods
 from ...geometry.index import CenterIndex
-from ...geometry.kernels import long_distance
+from ...geometry.metric.metric import Metric
 from ...typing import FloatArray, IntArray
-from .exchanges import NONE, Partition, keep_least, random_bits
+from .exchanges import NONE, Partition, cost_at, keep_least, random_bits
 
 _CHOICES = 8
 _ENTRIES_PER_POINT, _SPARE_ENTRIES = 3, 50_000
@@ -45,16 +45,15 @@ def borders_for(part: Partition) -> Borders:
     )
 
 
-def first_choices(part: Partition, clock: Clock) -> IntArray:
+def first_choices(part: Partition, metric: Metric, clock: Clock) -> IntArray:
     """Each point's cheapest clusters. If there is no time to find them, some clusters near its own."""
     n, k = part.nobody, len(part.upper)
     if k <= _CHOICES:
         return np.tile(np.arange(k), (n, 1))
     with suppress(OutOfTime):
         rates = part.masses[:n] / np.maximum(part.loads[:n], 1e-9)
-        return (
-            CenterIndex(part.centers, rates, clock).cheapest(part.points[:n], _CHOICES, part.prices).centers
-        )
+        index = CenterIndex(part.centers, rates, clock, metric)
+        return index.cheapest(part.points[:n], _CHOICES, part.prices).centers
     line = np.concatenate(neighbourhoods(part.centers, 8 * _CHOICES, np.random.default_rng(0)))
     near: IntArray = line[(line.argsort()[part.labels[:n], None] + np.arange(_CHOICES) - _CHOICES // 2) % k]
     return near
@@ -62,7 +61,7 @@ def first_choices(part: Partition, clock: Clock) -> IntArray:
 
 @inner
 def _priced(part: Partition, i: int, a: int) -> float:
-    return part.masses[i] * long_distance(part.points, i, part.centers, a) + part.loads[i] * part.prices[a]
+    return cost_at(part, i, a) + part.loads[i] * part.prices[a]
 
 
 @kernel

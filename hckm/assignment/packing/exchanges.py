@@ -10,8 +10,10 @@ import numpy as np
 
 from ..._compiled.jit import inner, kernel
 from ..._compiled.lanes import LANES, lane_sum, load, splat
-from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State, zeroed
+from ..._compiled.state import Floats, FloatTable, Ints, IntTable, zeroed
 from ...geometry.kernels import long_distance
+from ...geometry.metric.costs import Measured, cost_of
+from ...model.clustering import Clustering
 from ...typing import FloatArray, IntArray
 from .scaled import Scaled
 
@@ -20,13 +22,14 @@ NONE = -1
 _LEAST_MASS = 1e-12  # of what a cluster had: below it, what is left is rounding
 
 
-class Partition(State):
+class Partition(Measured):
     nobody: int
     points: FloatTable
     masses: Floats
     loads: Ints
     labels: Ints
-    fixed: int  # whether the centres stay where they are, instead of following their points
+    fixed: int  # whether exchanges leave the centres where they are. Only centroids follow their points.
+    homes: Ints  # if centres are members: the cluster whose centre each point is, or NONE
     fewest: int  # the fewest points of a cluster
 
     lower: Ints
@@ -46,15 +49,16 @@ class Partition(State):
     work: int  # a reproducible measure of the time spent, in about nanoseconds
 
 
-def partition_of(problem: Scaled, labels: IntArray, prices: FloatArray | None, seed: int) -> Partition:
-    (n, d), k = problem.points.shape, len(problem.limits)
+def partition_of(problem: Scaled, start: Clustering, seed: int) -> Partition:
+    (n, d), k, metric = problem.points.shape, len(problem.limits), problem.metric
+    labels, prices = start.labels, start.prices
     part = Partition(
         nobody=n,
         points=np.concatenate([problem.points, problem.points[:1]]),
         masses=np.append(problem.masses, 0.0),
         loads=np.append(problem.loads, 0),
         labels=np.append(labels, 0),
-        fixed=problem.centers is not None,
+        fixed=problem.centers is not None or metric.general,
         fewest=not problem.allow_empty,
         lower=problem.limits.lower,
         upper=problem.limits.upper,
@@ -64,8 +68,42 @@ def partition_of(problem: Scaled, labels: IntArray, prices: FloatArray | None, s
         **zeroed("mass spent", k, np.float64),
         seed=seed,
     )
+    if metric.general:
+        if problem.centers is None:
+            part.centers, part.upper = _first_centers(problem, start), part.upper.copy()
+            part.upper[:] = problem.limits_at(part.centers).upper
+        part.update(metric.fields(part.centers))
+        if metric.own:
+            part.homes = np.append(metric.homes(part.centers), NONE)
     recount(part)
     return part
+
+
+def _first_centers(problem: Scaled, start: Clustering) -> FloatArray:
+    """Those of the start, unless one is not a member of its cluster and must be."""
+    centers = np.array(problem.metric.settled(start.centers))
+    if problem.metric.own:
+        homes = problem.metric.homes(centers)
+        if ((homes != NONE) & (homes != start.labels)).any():
+            return problem.objective.best_centers(start.labels, len(centers), centers, rough=True)
+    return centers
+
+
+@inner
+def cost_at(part: Partition, i: int, a: int) -> float:
+    """What a point costs at the present centre of a cluster."""
+    if part.general:
+        return cost_of(part, i, a, part.masses[i])
+    return part.masses[i] * long_distance(part.points, i, part.centers, a)
+
+
+@inner
+def charge(part: Partition, i: int, a: int) -> float:
+    """The same under any metric, with the penalty for a centre that is outside its cluster."""
+    if i == part.nobody:
+        return 0.0
+    astray = len(part.homes) > 0 and part.homes[i] != NONE and part.homes[i] != a
+    return part.penalty if astray else cost_of(part, i, a, part.masses[i])
 
 
 @kernel
@@ -85,9 +123,8 @@ def recount(part: Partition) -> None:
                 center = part.centers[a, f] if part.count[a] > 1 else part.points[i, f]
                 part.centers[a, f] = center + share * (part.points[i, f] - center)
     for i in range(n):
-        part.spent[part.labels[i]] += part.masses[i] * long_distance(
-            part.points, i, part.centers, part.labels[i]
-        )
+        a = part.labels[i]
+        part.spent[a] += charge(part, i, a) if part.general else cost_at(part, i, a)
     part.cost, part.broken = 0.0, 0
     for a in range(k):
         part.cost += part.spent[a]
@@ -128,6 +165,8 @@ def _change_along(
 @inner
 def cost_change(part: Partition, i: int, a: int, j: int, b: int) -> float:
     """What an exchange adds to the cost, counting the shift of both centroids."""
+    if part.general:
+        return (charge(part, i, b) - charge(part, i, a)) + (charge(part, j, a) - charge(part, j, b))
     points, centers, leaving, coming = part.points, part.centers, part.masses[i], part.masses[j]
     ease_a = 0.0 if part.fixed else 1 / _shifted_mass(part.mass[a], coming - leaving)
     ease_b = 0.0 if part.fixed else 1 / _shifted_mass(part.mass[b], leaving - coming)

@@ -32,17 +32,19 @@ def first_partition(instance: Instance, centers: FloatArray, rng: np.random.Gene
     problem = Scaled.of(instance, centers)
     instance.clock.note("fractional flow and packing")
     with instance.clock.share(0.5):
-        start = rounded(problem, centers / problem.length, None, instance.clock)
+        assert problem.centers is not None
+        start = rounded(problem, problem.centers, None, instance.clock)
     found = pack(problem, start, rng, instance.clock)
     assert found.prices is not None
-    return Assignment(found.labels, instance.objective.cost(found.labels, centers), found.prices)
+    cost = instance.objective.cost(found.labels, instance.metric.settled(centers))
+    return Assignment(found.labels, cost, found.prices)
 
 
 def packer(problem: Scaled, rng: np.random.Generator, clock: Clock) -> Assigner:
     """For Lloyd's steps. It gives up where one short annealing does not mend the rounding."""
 
     def assign(centers: FloatArray, prices: FloatArray | None) -> Assignment | None:
-        fixed = replace(problem, centers=centers)
+        fixed = replace(problem, centers=centers, limits=problem.limits_at(centers))
         found = relaxed = rounded(fixed, centers, prices, clock)
         clock.check()
         if found.cost == math.inf:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..._compiled.threads import spans
 from ...budget import Ration
 from ...clock import Clock, OutOfTime
+from ...geometry.centroids import centroids
 from ...geometry.distances import frozen, paired
 from ...geometry.duplicates import Merged
 from ...geometry.index import CenterIndex
@@ -66,6 +67,7 @@ class Relaxed(Instance):
             clock,
             None,
             problem.masses,
+            problem.metric.uncapped,
             units=loads.units,
             fineness=loads.scale,
             allow_empty=problem.allow_empty,
@@ -73,24 +75,30 @@ class Relaxed(Instance):
 
     @cached_property
     def rows(self) -> Merged:
-        return Merged(self.points, self.units, self.masses)
+        return Merged(self.points, self.units, self.masses, metric=self.metric)
 
-    def clustering(self, labels: ArrayLike, n_iter: int = 0, prices: FloatArray | None = None) -> Clustering:
-        return super().clustering(self.filled(np.asarray(labels), None), n_iter, prices)
+    def clustering(
+        self,
+        labels: ArrayLike,
+        n_iter: int = 0,
+        prices: FloatArray | None = None,
+        near: FloatArray | None = None,
+    ) -> Clustering:
+        return super().clustering(self.filled(np.asarray(labels), None), n_iter, prices, near)
 
     def part(self, rows: IntArray, limits: Limits, clock: Clock) -> "Relaxed":
         """Rounding may have left the rows a little more or less load than the limits allow."""
         data = self.rows.select(rows)
         wider = limits.admitting(data.total_load)
-        sizes: dict[str, Any] = {"size_min": wider.lower, "size_max": wider.upper}
+        own: dict[str, Any] = {"size_min": wider.lower, "size_max": wider.upper, "_metric": data.metric}
         return replace(
-            self, points=data.points, sample_weight=data.masses, units=data.units, clock=clock, **sizes
+            self, points=data.points, sample_weight=data.masses, units=data.units, clock=clock, **own
         )
 
     def assigned(self, centers: FloatArray, n_iter: int) -> Clustering:
         """A start for the engines. The annealing's prices would mislead a flow in dense spots."""
         flow = partition(self, centers, None, _WORK_PER_POINT * self.n_points)
-        return self.clustering(flow.labels, n_iter, flow.prices)
+        return self.clustering(flow.labels, n_iter, flow.prices, centers)
 
     def handed_back(self, found: Clustering) -> Clustering:
         return replace(found, prices=None if found.prices is None else found.prices * self.fineness)
@@ -103,7 +111,8 @@ class Relaxed(Instance):
             return labels
         labels, empty, n = labels.copy(), np.flatnonzero(counts == 0), len(labels)
         used = (np.cumsum(counts > 0) - 1)[labels]
-        costs = paired(self.points, np.arange(n), self.objective.best_centers(used, k - len(empty)), used)
+        means = centroids(self.points, used, k - len(empty), self.sample_weight)
+        costs = paired(self.points, np.arange(n), means, used)
         costly, near = iter((-costs).argsort(kind="stable").tolist()), np.empty((len(empty), 0), np.int64)
         if centers is not None and not self.clock.expired():
             near = CenterIndex(self.points).cheapest(centers[empty], min(_NEAREST, n)).centers
@@ -116,14 +125,14 @@ class Relaxed(Instance):
 
 def rounded(problem: Scaled, centers: FloatArray, prices: FloatArray | None, clock: Clock) -> Clustering:
     """The fractional optimum's labels and prices. Where every load is 1 no point is split."""
-    relaxed = Relaxed.of(problem, clock)
+    relaxed = Relaxed.of(replace(problem, limits=problem.limits_at(centers)), clock)
     flow = partition(
         relaxed,
         centers,
         None if prices is None else prices / relaxed.fineness,
         _WORK_PER_POINT * relaxed.n_points,
     )
-    return problem.clustering(flow.labels, flow.prices * relaxed.fineness)
+    return problem.clustering(flow.labels, flow.prices * relaxed.fineness, centers)
 
 
 def finer_prices(problem: Scaled, centers: FloatArray, prices: FloatArray) -> FloatArray:
@@ -140,7 +149,11 @@ def dual_bound(problem: Scaled, centers: FloatArray, prices: FloatArray) -> floa
     """What the points pay at any prices, less the most that the clusters collect: nothing costs less."""
     (n, d), paid = problem.points.shape, np.empty(len(problem.points))
     for rows in (slice(*span) for span in spans(n, 1 + n * len(centers) // _BLOCK)):
-        costs = Objective(problem.points[rows], problem.masses[rows]).costs(centers)
+        metric = problem.metric.take(rows)
+        costs = Objective(problem.points[rows], problem.masses[rows], metric).costs(centers)
+        if metric.own:
+            homes = metric.homes(centers)[:, None]
+            costs[(homes >= 0) & (homes != np.arange(len(centers)))] = math.inf
         paid[rows] = (costs + problem.loads[rows, None] * prices).min(axis=1)
     collected = prices * np.where(prices > 0, problem.limits.upper, problem.limits.lower)
     rounding = 1e-15 * (d + 4) * (np.abs(paid).sum() + 2 * np.abs(collected).sum())

@@ -15,7 +15,7 @@ from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State, zeroed
 from ...budget import PAUSE, Budget
 from ...clock import Clock
 from ...geometry.kernels import long_distance
-from .exchanges import NONE, Partition, breach, cost_change, exchange, keep_least, random_bits
+from .exchanges import NONE, Partition, breach, charge, cost_change, exchange, keep_least, random_bits
 from .rosters import Rosters, count_hops, move, rosters_of
 
 _OFFERS = 10  # points that a cluster offers to a neighbour
@@ -85,6 +85,14 @@ def repair(part: Partition, grain: float, budget: Budget, clock: Clock) -> None:
 
 
 @inner
+def _loss(part: Partition, i: int, a: int, b: int) -> float:
+    if part.general:
+        return charge(part, i, b) - charge(part, i, a)
+    points, centers = part.points, part.centers
+    return part.masses[i] * (long_distance(points, i, centers, b) - long_distance(points, i, centers, a))
+
+
+@inner
 def _offer(part: Partition, rosters: Rosters, paths: Paths, side: int, a: int, b: int, gone: int) -> int:
     """List the points of ``a`` that lie best for ``b``. A search that takes any path draws them at random."""
     count, i, rise = 0, rosters.head[a], part.prices[b] - part.prices[a]
@@ -92,10 +100,7 @@ def _offer(part: Partition, rosters: Rosters, paths: Paths, side: int, a: int, b
         if i != gone:
             key = 0.0
             if part.count[a] > _OFFERS:
-                gap = long_distance(part.points, i, part.centers, b) - long_distance(
-                    part.points, i, part.centers, a
-                )
-                key = part.masses[i] * gap + part.loads[i] * rise
+                key = _loss(part, i, a, b) + part.loads[i] * rise
                 key = random_bits(part) if paths.eager and paths.search % 2 else key
             count = keep_least(paths.offer_keys[side], paths.offers[side], count, key, i)
         i = rosters.after[i]

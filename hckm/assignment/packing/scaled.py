@@ -1,11 +1,12 @@
 """An instance, or some of its clusters, in the form that the kernels take."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...checks import require_memory
+from ...geometry.metric.metric import SQUARED, Metric
 from ...model.clustering import Clustering
 from ...model.instance import Instance
 from ...model.limits import Limits
@@ -18,12 +19,13 @@ from ...typing import FloatArray, IntArray
 class Scaled:
     """Coordinates and masses are scaled to about 1, so that no product of them leaves the range of floats.
 
-    A :class:`Clustering` of it is in the same units, and its prices are for a unit of load.
+    A :class:`Clustering` of it is in the same units, and its prices are for a unit of load. Only squared
+    distances to free centres are scaled.
 
     Attributes:
         masses: All positive. A point of no weight has a trace of it, and so joins a cluster near it.
         loads, limits: In whole units.
-        centers: The centres if they are given, and None if they are the centroids.
+        centers: The centres if they are given, and None if they follow their clusters.
         length, weight: What 1 stands for in ``points`` and ``masses``.
     """
 
@@ -35,6 +37,7 @@ class Scaled:
     allow_empty: bool = False
     length: float = 1.0
     weight: float = 1.0
+    metric: Metric = SQUARED
 
     @classmethod
     def of(
@@ -44,6 +47,10 @@ class Scaled:
         (n, d), k = points.shape, instance.n_clusters
         work = f"With demands, an instance with {n:,} points and {k:,} clusters"
         require_memory(n * (1000 + 32 * d), work, "Cluster parts of the data one by one.")
+        if (metric := instance.metric).general:
+            masses, loads = np.ones(n) if weights is None else weights, instance.loads
+            centers = None if centers is None else metric.settled(centers)
+            return cls(points, masses, loads.units, loads.limits, centers, allow_empty, metric=metric)
         length = 2.0 ** math.frexp(max(np.ptp(points), 0 if centers is None else np.ptp(centers)))[1]
         if weights is None:
             masses, weight = np.ones(len(points)), 1.0
@@ -60,21 +67,32 @@ class Scaled:
 
     @property
     def objective(self) -> Objective:
-        return Objective(self.points, self.masses)
+        return Objective(self.points, self.masses, self.metric, self.loads)
 
-    def part(self, rows: IntArray, clusters: IntArray) -> "Scaled":
-        """The problem of sharing some points out among some clusters."""
-        limits = self.limits.take(clusters)
+    def part(self, rows: IntArray, clusters: IntArray, present: FloatArray) -> "Scaled":
+        """The problem of sharing some points out among some clusters. The others keep their centres."""
+        limits, metric = self.limits.take(clusters), self.metric
         centers = None if self.centers is None else self.centers[clusters]
-        return Scaled(
-            self.points[rows], self.masses[rows], self.loads[rows], limits, centers, self.allow_empty
-        )
+        if metric.places is not None:
+            metric = metric.take(rows, np.delete(present, clusters, axis=0))
+        chosen = self.points[rows], self.masses[rows], self.loads[rows]
+        return Scaled(*chosen, limits, centers, self.allow_empty, metric=metric)
 
-    def clustering(self, labels: IntArray, prices: FloatArray | None) -> Clustering:
-        """Its cost is infinite unless the labels are within the limits."""
-        centers = (
-            self.objective.best_centers(labels, len(self.limits)) if self.centers is None else self.centers
-        )
+    def limits_at(self, centers: FloatArray) -> Limits:
+        """With the capacities of the centres' places."""
+        if (capacities := self.metric.capacities) is None:
+            return self.limits
+        most = np.minimum(self.limits.upper, capacities[self.metric.locate(centers)])
+        return replace(self.limits, upper=np.maximum(most, self.limits.lower))
+
+    def clustering(
+        self, labels: IntArray, prices: FloatArray | None, near: FloatArray | None = None
+    ) -> Clustering:
+        """Its cost is infinite unless the labels are within the limits. Centres are sought ``near`` others."""
+        centers = self.centers
+        if centers is None:
+            rough = near is not None and self.metric.places is not None
+            centers = self.objective.best_centers(labels, len(self.limits), near, rough=rough)
         feasible = Loads(self.loads, self.limits).admit(labels)
         cost = self.objective.cost(labels, centers) if feasible else math.inf
         return Clustering(labels, centers, cost, prices=prices)

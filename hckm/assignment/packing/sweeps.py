@@ -42,13 +42,13 @@ def _pressure(part: Partition, a: int, load: int, shift: float) -> float:
 
 
 @inner
-def _penalty(part: Partition, walk: Walk, a: int, load: int, shift: float) -> float:
+def penalty(part: Partition, walk: Walk, a: int, load: int, shift: float) -> float:
     soft = 0.5 * walk.stiffness * _pressure(part, a, load, shift) ** 2
     return part.scales[a] * (soft + walk.fines[a] * breach(part, a, load))
 
 
 @inner
-def _save(part: Partition, walk: Walk) -> None:
+def save(part: Partition, walk: Walk) -> None:
     if walk.unsaved:
         for i in range(part.nobody):
             walk.best_labels[i] = part.labels[i]
@@ -62,7 +62,7 @@ def _cross(part: Partition, walk: Walk, members: Ints, a: int, b: int) -> None:
     softness = 0.0 if walk.strict else 1 / walk.stiffness
     shift_a, shift_b = part.prices[a] * softness / part.scales[a], part.prices[b] * softness / part.scales[b]
     temperature = walk.temperature * min(part.scales[a], part.scales[b])
-    paid = _penalty(part, walk, a, part.load[a], shift_a) + _penalty(part, walk, b, part.load[b], shift_b)
+    paid = penalty(part, walk, a, part.load[a], shift_a) + penalty(part, walk, b, part.load[b], shift_b)
     small, nobody = part.nobody < 2000, part.nobody
     for i in members:
         side = part.labels[np.uint64(i)]
@@ -76,13 +76,13 @@ def _cross(part: Partition, walk: Walk, members: Ints, a: int, b: int) -> None:
         i, j = (i, j) if side == a else (j, i)
         moved = part.loads[np.uint64(i)] - part.loads[np.uint64(j)]
         load_a, load_b = part.load[a] - moved, part.load[b] + moved
-        due = _penalty(part, walk, a, load_a, shift_a) + _penalty(part, walk, b, load_b, shift_b)
+        due = penalty(part, walk, a, load_a, shift_a) + penalty(part, walk, b, load_b, shift_b)
         if walk.strict and due > 0:
             continue
         change = cost_change(part, i, a, j, b)
         if change + (due - paid) < temperature * walk.quantiles[bits & (2**_DRAW_BITS - 1)]:
             if walk.unsaved and (change > 0 or not walk.strict):
-                _save(part, walk)
+                save(part, walk)
             exchange(part, i, a, j, b, change)
             paid = due
             if small and part.broken == 0 and part.cost < walk.best_cost:
@@ -101,6 +101,19 @@ def _adapt(part: Partition, walk: Walk) -> None:
         walk.fines[a] = min(max(walk.fines[a] * factor, walk.least_fine), 1e9 * walk.least_fine)
 
 
+@inner
+def sweep(part: Partition, borders: Borders, walk: Walk) -> None:
+    for border in range(borders.count):
+        members = borders.members[borders.start[border] : borders.start[border + 1]]
+        _cross(part, walk, members, borders.ends[border, 0], borders.ends[border, 1])
+    part.work += borders.start[borders.count] * (22 + part.points.shape[1] // 2) + 20 * borders.count
+    if not walk.strict:
+        _adapt(part, walk)
+    if part.broken == 0 and part.cost < walk.best_cost:
+        walk.best_cost, walk.unsaved = part.cost, 1
+        save(part, walk)
+
+
 @kernel
 def run(part: Partition, borders: Borders, walk: Walk, surveys: int, sweeps: int) -> None:
     """Survey the borders ``surveys`` times, and sweep them ``sweeps`` times after each."""
@@ -108,13 +121,5 @@ def run(part: Partition, borders: Borders, walk: Walk, surveys: int, sweeps: int
         recount(part)
         survey(part, borders, walk.margin, walk.reach)
         for _ in range(sweeps):
-            for border in range(borders.count):
-                members = borders.members[borders.start[border] : borders.start[border + 1]]
-                _cross(part, walk, members, borders.ends[border, 0], borders.ends[border, 1])
-            part.work += borders.start[borders.count] * (22 + part.points.shape[1] // 2) + 20 * borders.count
-            if not walk.strict:
-                _adapt(part, walk)
-            if part.broken == 0 and part.cost < walk.best_cost:
-                walk.best_cost, walk.unsaved = part.cost, 1
-                _save(part, walk)
-    _save(part, walk)
+            sweep(part, borders, walk)
+    save(part, walk)

@@ -19,6 +19,7 @@ from ...clock import Clock
 from ...geometry.distances import frozen, panel_of
 from ...geometry.duplicates import Merged
 from ...geometry.index import MOST_FOR_A_TREE, CenterIndex
+from ...geometry.metric.costs import raised
 from ...geometry.shortlists import NO_CENTER, Piece, offer, rate_of
 from ...geometry.tree import Branches, Tree, find, reprice
 from ...model.limits import Limits
@@ -27,7 +28,7 @@ from ..samples import sample_limits
 
 _EMPTY, _FILLER = -1, -2
 _LISTED, _SHRINK = 12, 6.0
-_FIRST_STEP, _LAST_STEP = 0.005, 0.02  # of the squared diameter, and of a point's share of a short spacing
+_FIRST_STEP, _LAST_STEP = 0.005, 0.02  # of the diameter's cost, and of a point's share of a short spacing
 # Bidders for each cluster where loads are scaled down, in few and in many dimensions. In many, each path that
 # mends the rounding looks at most of the clusters.
 _IN_FEW, _IN_MANY = 6, 16
@@ -63,7 +64,8 @@ def auction_prices(
     if (total := data.total_load) > (most := max(n, (_IN_FEW if few else _IN_MANY) * k)):
         loads = np.diff(loads.cumsum() * most // total, prepend=0)
         limits, total = sample_limits(limits, most, total, allow_empty=True), most
-    tree, lists = Tree(centers), CenterIndex(centers, data.rates, clock).cheapest(points, min(_LISTED, k))
+    tree = Tree(centers, data.metric)
+    lists = CenterIndex(centers, data.rates, clock, data.metric).cheapest(points, min(_LISTED, k))
     piece = lists.piece(np.arange(n), 0, n, data.rates)
     upper = limits.upper
     if upper.sum() > 3 * total:  # Seats that will hardly be wanted would only occupy the fillers.
@@ -87,7 +89,7 @@ def auction_prices(
     )
     auction.scan_work = auction.panel.size // 8 + auction.panel.shape[1]
     tree.set_prices(auction.prices)
-    step = _FIRST_STEP * np.square(np.ptp(np.vstack([points, centers]), axis=0)).sum()
+    step = _FIRST_STEP * data.metric.raised(np.square(np.ptp(np.vstack([points, centers]), axis=0)).sum())
     step *= 1.0 if data.rates is None else np.median(data.rates)
     finest = max(_LAST_STEP * np.quantile(spacings[spacings > 0], 0.1) * k / total, 1e-13 * step)
     while step > finest:
@@ -148,13 +150,16 @@ def _seat(auction: _Auction, rack: int, bidder: int, bid: float) -> None:
 
 
 @inner
-def _find_among_all(auction: _Auction, lists: Piece, i: int) -> None:
+def _find_among_all(auction: _Auction, tree: Branches, lists: Piece, i: int) -> None:
     panel, rate, last = auction.panel, rate_of(lists, i), lists.priced.shape[1] - 1
     for base in range(0, panel.shape[1], LANES):
         squares = splat(0.0)
         for f in range(len(panel)):
             squares = add_square(squares, auction.points[i, f], load(panel, (f, base)))
-        store(auction.lanes, 0, rate * squares)
+        store(auction.lanes, 0, squares)
+        for lane in range(LANES if tree.general else 0):
+            auction.lanes[lane] = raised(auction.lanes[lane], tree.power, tree.radius)
+        store(auction.lanes, 0, rate * load(auction.lanes, 0))
         for j in range(base, min(base + LANES, len(auction.prices))):
             if auction.lanes[j - base] + auction.prices[j] < lists.priced[i, last]:
                 offer(lists, i, j, auction.lanes[j - base], auction.lanes[j - base] + auction.prices[j])
@@ -180,7 +185,7 @@ def _bid(auction: _Auction, tree: Branches, lists: Piece, work_limit: int) -> bo
                 for at in range(length):
                     lists.priced[i, at] = inf
                 if auction.panel.size:
-                    _find_among_all(auction, lists, i)
+                    _find_among_all(auction, tree, lists, i)
                 else:
                     auction.work += 30 * find(tree, auction.points, lists, i)
                 auction.floors[i] = lists.priced[i, length - 1]

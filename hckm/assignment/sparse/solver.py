@@ -10,12 +10,12 @@ import numpy as np
 
 from ...budget import PAUSE
 from ...clock import Clock
-from ...geometry.distances import paired
 from ...geometry.duplicates import Merged
 from ...geometry.index import MOST_FOR_A_TREE, CenterIndex
 from ...geometry.shortlists import Shortlists
 from ...geometry.tree import Tree
 from ...model.limits import Limits
+from ...model.objective import Objective
 from ...typing import FloatArray, IntArray
 from ..protocol import Assignment
 from ..samples import sample_limits
@@ -52,7 +52,8 @@ def solve_sparse(
         prices = _better_start(*problem, prices, clock)
     elif centers.shape[1] <= MOST_FOR_A_TREE and len(rows) >= _IN_FEW[1] * len(centers):
         prices = _thinned_prices(*problem, clock)
-    flow = _by_paths(*problem, prices, clock, _PATIENCE * len(rows) * max(1, centers.shape[1] / 24))
+    patience = _PATIENCE * len(rows) * max(1, centers.shape[1] / 24)
+    flow = _by_paths(*problem, prices, clock, patience if data.metric.table is None else inf)
     flow = flow or _by_paths(*problem, auction_prices(*problem, prices, clock), clock, inf)
     assert flow is not None
     labels = flow.labels[rows.argsort()] if data.inverse is None else flow.labels
@@ -63,7 +64,7 @@ def _better_start(
     data: Merged, limits: Limits, centers: FloatArray, prices: FloatArray, clock: Clock
 ) -> FloatArray:
     """Once the centres have moved far, their old prices are worse than none. The dual value tells."""
-    index, rows = CenterIndex(centers, data.rates, clock), np.arange(len(data.points))
+    index, rows = CenterIndex(centers, data.rates, clock, data.metric), np.arange(len(data.points))
 
     def dual_value(prices: FloatArray) -> float:
         paid = index.cheapest(data.points, 1, prices, rows).priced[:, 0] * data.units
@@ -76,7 +77,13 @@ def _thinned_prices(data: Merged, limits: Limits, centers: FloatArray, clock: Cl
     """Those of a few points for each cluster, taken at even steps of the load along the order of a tree."""
     count, total = _THINNED * len(centers), data.total_load
     rows = data.units.cumsum().searchsorted((np.arange(count) + 0.5) * total / count)
-    few = Merged(data.points[rows], None, None if data.rates is None else data.rates[rows])
+    few = Merged(
+        data.points[rows],
+        None,
+        None if data.rates is None else data.rates[rows],
+        None,
+        data.metric.take(rows),
+    )
     return solve_sparse(
         few, sample_limits(limits, count, total, allow_empty=True), centers, None, clock
     ).prices
@@ -87,7 +94,7 @@ def _by_paths(
 ) -> Assignment | None:
     points, loads, n, k = data.points, data.units, len(data.points), len(limits)
     arcs_at_a_time, large = _IN_FEW if points.shape[1] <= MOST_FOR_A_TREE else _IN_MANY
-    index, length = CenterIndex(centers, data.rates, clock), min(arcs_at_a_time, k)
+    index, length = CenterIndex(centers, data.rates, clock, data.metric), min(arcs_at_a_time, k)
     lists, listed_at = index.cheapest(points, length, prices), prices
     for _ in range(_MOST_BALANCINGS if n >= large * k > large else 0):
         clock.check(60 * lists.centers.size)
@@ -103,8 +110,8 @@ def _by_paths(
     nodes, order = new_nodes(n, limits, prices), np.random.default_rng(0).permutation(k)
     arcs = _extended(new_arcs(n, 0), np.arange(n), lists)
     rows, clusters = _feasible_arcs(lists.centers[:, 0], loads, limits, index.order)
-    rates = 1.0 if data.rates is None else data.rates[rows]
-    arcs = _with(arcs, rows, clusters, rates * paired(points, rows, centers, clusters))
+    costs = Objective(points, data.rates, data.metric).pair_costs(rows, centers, clusters)
+    arcs = _with(arcs, rows, clusters, costs)
     arcs.stop[:] = arcs.first
     begin(arcs, nodes, loads)
     work, turns, paying = repair, order, np.empty(n)

@@ -27,7 +27,10 @@ class SampleLevels:
         exchanges: bool,
     ) -> None:
         self.instance, self.max_steps = instance, max_steps
-        self._tolerance, self._exchanges = tolerance, exchanges and instance.masses is None
+        self._tolerance, self._exchanges = (
+            tolerance,
+            exchanges and instance.masses is None and not instance.metric.general,
+        )
         self._rows = [] if rng is None else nested_samples(instance.n_points, least_sample(instance), rng)
         self.top = len(self._rows)
         instance.clock.note("dense flow, on samples first" if self.top else "dense flow")
@@ -76,7 +79,7 @@ class SampleLevels:
             descent = self.descend_from(resume(start), self.top)
         if descent.labels is None:
             return start
-        result = self.instance.clustering(descent.labels, descent.steps, descent.prices)
+        result = self.instance.clustering(descent.labels, descent.steps, descent.prices, descent.centers)
         return result if result.cost <= start.cost else start
 
 

@@ -10,12 +10,14 @@ from ...assignment.dense.network import make_room
 from ...assignment.dense.solver import Solver
 from ...budget import PAUSE
 from ...clock import Clock, OutOfTime
+from ...model.objective import Objective
 from ...typing import FloatArray, IntArray
-from .steps import GOING, LloydState, add_up, recenter, run
+from .steps import GOING, LloydState, add_up, judge, recenter, run
 
 SMALL = 4e7
 """Below so many multiply-adds a pass, a whole descent stays in compiled code, on one thread."""
 
+_UPDATE_WORK = 1.5e5  # of a step's moves of the centres in Python, beside that on the points
 _BLOCKS = 8  # of partial sums on a large solver, whatever the number of threads
 
 
@@ -51,7 +53,7 @@ class LloydSolver:
         state.incumbent, state.horizon = incumbent, horizon
         state.steps, state.cost = 0, inf
         labels = None
-        if self.small:
+        if self.small and not solver.data.metric.general:
             self._descend_small()
         else:
             labels = self._descend_large()
@@ -81,17 +83,38 @@ class LloydSolver:
 
     def _descend_large(self) -> IntArray | None:
         """Returns the labels of the last whole step, if the clock stopped the one after it."""
-        solver, state, net = self.solver, self.state, self.solver.net
-        labels = None
+        solver, labels, last = self.solver, None, self.solver.net.work + self.most_work
         while True:
             try:
                 solver.solve(self.clock)
             except OutOfTime:
                 return labels
-            blocks = list(enumerate(spans(net.n_parcels, _BLOCKS)))
-            state.sums[:] = 0
-            run_each(lambda block: add_up(net, state, block[0], *block[1]), blocks, 16 * net.points.size)
-            if recenter(net, state) != GOING:
+            if solver.data.metric.general:
+                if self._to_best_centers() != GOING or solver.net.work > last:
+                    return None
+            elif self._to_centroids() != GOING:
                 return None
             if self.clock.time_limit < inf:
                 labels = solver.labels()
+
+    def _to_centroids(self) -> int:
+        state, net = self.state, self.solver.net
+        blocks = list(enumerate(spans(net.n_parcels, _BLOCKS)))
+        state.sums[:] = 0
+        run_each(lambda block: add_up(net, state, block[0], *block[1]), blocks, 16 * net.points.size)
+        return recenter(net, state)
+
+    def _to_best_centers(self) -> int:
+        """Under any metric. A point whose load is split counts in each of its clusters."""
+        data, net, k = self.solver.data, self.solver.net, len(self.solver.centers)
+        parcels = np.flatnonzero(net.amount[: net.n_parcels])
+        rows, labels = (column[parcels].astype(np.int64) for column in (net.point, net.cluster))
+        amounts = net.amount[parcels].astype(np.float64)
+        masses = amounts if data.rates is None else amounts * data.rates[rows]
+        objective = Objective(data.points.take(rows, axis=0), masses, data.metric.take(rows))
+        net.centers[:] = objective.best_centers(labels, k, net.centers, rough=True)
+        after = objective.pair_costs(np.arange(len(rows)), net.centers, labels)
+        net.work += int(_UPDATE_WORK + len(rows) * (60 + 4 * data.points.shape[1]))
+        return judge(
+            net, self.state, np.bincount(labels, amounts * net.own[parcels], k), np.bincount(labels, after, k)
+        )

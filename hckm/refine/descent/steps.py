@@ -1,12 +1,13 @@
 """Lloyd's steps in compiled code: an exact assignment, then each centre to its centroid."""
 
-from ..._compiled.jit import kernel
+from ..._compiled.jit import inner, kernel
 from ..._compiled.state import FloatTable, State
 from ...assignment.dense.bundling import bundle
 from ...assignment.dense.network import Network
 from ...assignment.dense.paths import repair
 from ...assignment.dense.shedding import MOST_ROUNDS, shed
 from ...assignment.dense.start import begin, clear, place
+from ...typing import FloatArray
 from .exchange import exchange
 
 GOING, FIXED_POINT, OVER = range(3)
@@ -62,14 +63,34 @@ def recenter(net: Network, state: LloydState) -> int:
             shift = sums[j, f] / mass
             net.centers[j, f] += shift
             moved += shift * shift
-        # Its own points are now that much nearer on average, so a binding limit needs that much more price.
-        price, rise = net.prices[j], moved * (mass / net.quota[j])
-        if price > 0 or net.lower[j] == net.upper[j]:
-            net.prices[j] = price + rise
-        elif price < 0:
-            net.prices[j] = min(price + rise, 0.0)
+        _reprice(net, j, moved * (mass / net.quota[j]))
         own = max(sums[j, d] - mass * moved, 0.0)
         cost, gain, dearest = cost + own, gain + mass * moved, max(dearest, own)
+    return _verdict(state, cost, gain, dearest)
+
+
+@kernel
+def judge(net: Network, state: LloydState, before: FloatArray, after: FloatArray) -> int:
+    """Like :func:`recenter`, once the centres have been moved and each cluster's cost has changed so."""
+    cost = gain = dearest = 0.0
+    for j in range(len(after)):
+        _reprice(net, j, (before[j] - after[j]) / max(net.quota[j], 1))
+        cost, gain, dearest = cost + after[j], gain + abs(before[j] - after[j]), max(dearest, after[j])
+    return _verdict(state, cost, gain, dearest)
+
+
+@inner
+def _reprice(net: Network, j: int, rise: float) -> None:
+    """A centre's points have come that much nearer on average, so a binding limit needs that much more price."""
+    price = net.prices[j]
+    if price > 0 or net.lower[j] == net.upper[j]:
+        net.prices[j] = price + rise
+    elif price < 0:
+        net.prices[j] = min(price + rise, 0.0)
+
+
+@inner
+def _verdict(state: LloydState, cost: float, gain: float, dearest: float) -> int:
     # The first cost is a difference of large numbers if the centres moved far, so it is not compared.
     stalled = state.steps > 1 and cost >= state.cost
     hopeless = state.steps > 0 and cost - state.horizon * (state.cost - cost) > state.incumbent

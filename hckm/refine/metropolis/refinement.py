@@ -7,7 +7,7 @@ import numpy as np
 from ...assignment.packing.scaled import Scaled
 from ...model.clustering import Clustering
 from ...model.instance import Instance
-from ...support import Support
+from ...support import EVERYTHING
 from ..searcher import Searcher
 from .search import search, short_work
 from .tuning import TUNING
@@ -26,11 +26,11 @@ class Metropolis(Searcher):
         lloyd: The limits of each descent before the whole is annealed.
     """
 
-    supports = Support()
+    supports = EVERYTHING
 
     def _search(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
         problem = Scaled.of(instance)
-        first = replace(problem.clustering(start.labels, start.prices), n_iter=start.n_iter)
+        first = replace(problem.clustering(start.labels, start.prices, start.centers), n_iter=start.n_iter)
         budget = self._budget(instance, short_work(problem), TUNING.long_work)
         found = search(problem, first, rng, budget, self.lloyd)
-        return instance.clustering(found.labels, found.n_iter, found.prices)
+        return instance.clustering(found.labels, found.n_iter, found.prices, found.centers)

@@ -12,7 +12,10 @@ from ...assignment.packing.fractional import Relaxed, rounded
 from ...assignment.packing.scaled import Scaled
 from ...budget import Budget
 from ...clock import Clock
+from ...exact import subsets
+from ...exact.program import FacilityProgram
 from ...model.clustering import Clustering
+from ...model.loads import Loads
 from ...plan import Plan, has_small_clusters
 from ..lloyd import Lloyd, descend
 from ..minibatch.refinement import MiniBatch
@@ -32,7 +35,7 @@ def search(
 ) -> Clustering:
     """Improve a feasible ``start`` until it is proved optimal, or the budget runs out."""
     k, clock = len(problem.limits), budget.clock
-    if start.cost == 0 or k == 1:
+    if start.cost == 0 or (k == 1 and start.cost < problem.metric.penalty / 2):
         return start
     counted = min(budget.most_work, budget.most_trials * TUNING.work_per_trial)
     allowed = budget.seconds * TUNING.work_per_second if budget.by_clock else counted
@@ -43,10 +46,9 @@ def search(
         return replace(_better(start, mended), n_iter=relaxed.n_iter)
     best = _anneal_whole(problem, start, relaxed, _sweeps(problem, allowed), rng, budget)
     if len(problem.points) <= TUNING.most_points_to_backtrack:
-        work = min(allowed / 4, TUNING.most_backtracking_work)
-        labels, complete = backtrack(problem, best, Budget(clock, work))
-        if labels is not None:
-            best = _better(best, problem.clustering(labels, best.prices))
+        best, complete = _exhausted(
+            problem, best, Budget(clock, min(allowed / 4, TUNING.most_backtracking_work))
+        )
         if complete:
             return replace(best, n_iter=relaxed.n_iter)
     if short:
@@ -65,6 +67,26 @@ def search(
         clock.found(best.cost * problem.cost_unit)
         budget.report()
     return replace(best, n_iter=relaxed.n_iter)
+
+
+def _exhausted(problem: Scaled, best: Clustering, budget: Budget) -> tuple[Clustering, bool]:
+    """The best clustering that an exhaustive search finds within the budget, and whether it is optimal."""
+    labels, near, complete = None, None, False
+    if problem.centers is not None or not problem.metric.general:
+        labels, complete = backtrack(problem, best, budget)
+    elif problem.metric.places is None:
+        loads = Loads(problem.loads, problem.limits)
+        if subsets.in_reach(
+            problem.objective, counts := loads.counts(allow_empty=False), loads, budget.most_work
+        ):
+            labels, complete = subsets.best_labels(problem.objective, counts, loads), True
+    elif len(problem.points) * len(problem.metric.places) * TUNING.work_per_variable <= budget.most_work:
+        program = FacilityProgram(problem.objective, Loads(problem.loads, problem.limits))
+        labels, near, bound = program.solve(budget.seconds_left(), best.cost, most_nodes=TUNING.most_nodes)
+        complete = bound >= (1 - 1e-6) * min(
+            best.cost, inf if labels is None else problem.clustering(labels, None, near).cost
+        )
+    return best if labels is None else _better(best, problem.clustering(labels, best.prices, near)), complete
 
 
 def _with_trials(problem: Scaled, budget: Budget, excess: float) -> float:
@@ -99,7 +121,7 @@ def _anneal_whole(
     budget: Budget,
 ) -> Clustering:
     """Anneal from a local optimum of the fractional problem, and again while no good packing is known."""
-    best = _better(best, problem.clustering(relaxed.labels, relaxed.prices))
+    best = _better(best, problem.clustering(relaxed.labels, relaxed.prices, relaxed.centers))
     for attempt in range(1, 1 + TUNING.most_passes):
         if budget.clock.expired():
             break
@@ -129,9 +151,11 @@ def _relaxed(
 
     With ``rng`` it is that of the plan's search for counts, and otherwise that of Lloyd's steps.
     """
-    if problem.centers is not None:
-        found = rounded(problem, problem.centers, start.prices, clock)
-        return replace(found, cost=problem.objective.cost(found.labels, problem.centers))
+    if problem.centers is not None or problem.metric.capacities is not None:  # Those know no capacities.
+        centers = problem.metric.settled(start.centers) if problem.centers is None else problem.centers
+        found = rounded(problem, centers, start.prices, clock)
+        uncapped = replace(problem.objective, metric=problem.metric.uncapped)
+        return replace(found, centers=centers, cost=uncapped.cost(found.labels, centers))
     relaxed = Relaxed.of(problem, clock)
     lloyd = Lloyd(lloyd.max_iter, TUNING.relaxed_tol if lloyd.tol is None else lloyd.tol)
     search = MiniBatch if "minibatch" in Plan.of(relaxed).short else Relocation

@@ -19,7 +19,10 @@ def trial(
     """``best``, or another that costs less than ``tolerance`` more."""
     k, centers = len(problem.limits), best.centers
     size = round(between(*TUNING.trial_clusters, rng.random()))
-    costs = problem.masses * np.square(problem.points - centers[best.labels]).sum(axis=1)
+    if problem.metric.general:
+        costs = problem.objective.own_costs(best.labels, centers)
+    else:
+        costs = problem.masses * np.square(problem.points - centers[best.labels]).sum(axis=1)
     chosen = int(rng.integers(k))
     places, moved = centers[[chosen]], None
     if problem.centers is None and rng.random() < (0.5 if problem.limits.unequal else TUNING.relocations):
@@ -30,7 +33,7 @@ def trial(
         places = np.array([problem.points[strays[0]], centers[best.labels[strays[0]]]])
     clusters = _around(places, centers, size, rng)
     if rng.random() < TUNING.roomy:  # Full clusters alone could only trade loads that match exactly.
-        room = problem.limits.upper - np.bincount(best.labels, problem.loads, k)
+        room = problem.limits_at(centers).upper - np.bincount(best.labels, problem.loads, k)
         gaps = np.square(centers - places[0]).sum(axis=1)
         chances = np.square(room.clip(0)) / (gaps + gaps.mean() / 10 + 1e-30)
         clusters = np.union1d(clusters, draw(chances, 2, rng))
@@ -42,7 +45,10 @@ def trial(
     budget.spend(TUNING.trial_overhead + 4 * problem.points.size, trials=1)
     if not len(rows):
         return best
-    region, prices = problem.part(rows, clusters), np.zeros(k) if best.prices is None else best.prices.copy()
+    region, prices = (
+        problem.part(rows, clusters, centers),
+        np.zeros(k) if best.prices is None else best.prices.copy(),
+    )
     if moved is None:
         labels = inside[best.labels[rows]]
         start = Clustering(labels, centers[clusters], np.inf, prices=levelled(prices[clusters]))

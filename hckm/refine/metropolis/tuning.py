@@ -32,6 +32,8 @@ class Tuning:
     relaxed_tol: float = 2e-3  # of Lloyd's steps with the fractional flow, before the whole
     most_points_to_backtrack: int = 40
     most_backtracking_work: float = 5e9
+    work_per_variable: float = 1e6  # of the integer program that takes its place where centres have places
+    most_nodes: int = 200
     tolerance: float = 0.02  # what a trial may lose, in costs of a cluster
     stalled: int = 4  # So many trials for each cluster without the least gain lead to a fresh start.
     least_gain: float = 1e-3

@@ -1,1 +1,1 @@
-"""The search that moves centres. It runs on the compiled descent, and so on the algebra of centroids."""
+"""The search that moves centres. It runs on the descents of ``descent/``."""

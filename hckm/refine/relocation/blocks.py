@@ -9,7 +9,6 @@ from ..._compiled.threads import run_each
 from ...assignment.protocol import levelled
 from ...budget import Budget
 from ...clock import Clock
-from ...geometry.distances import paired
 from ...geometry.groups import divided, neighbourhoods
 from ...model.clustering import Clustering
 from ...model.instance import Instance
@@ -50,9 +49,8 @@ def _round(
 ) -> Clustering:
     labels, centers, k = present.labels.copy(), present.centers, instance.n_clusters
     prices = np.zeros(k) if present.prices is None else present.prices.copy()
-    data = instance.rows
-    own = paired(data.points, np.arange(len(labels)), centers, labels)
-    own *= 1.0 if data.masses is None else data.masses
+    data, objective = instance.rows, replace(instance.objective, weights=instance.masses)
+    own, moved = objective.own_costs(labels, centers), centers.copy()
     costs, paid = np.bincount(labels, own, k), own + data.units * prices[labels]
     # What one more centre would gain around each cluster, by its cost and by the price of its room.
     worth = costs * 2 / max(instance.n_features, 2) + prices * np.bincount(labels, data.loads, k)
@@ -75,15 +73,16 @@ def _round(
         budget.spend(max(own.work, own.most_work), max(own.trials, 1))
         # Split points make a block's cost differ from that of its labels.
         if found.labels is not None and (found.cost < costs[clusters].sum() or data.loads is not None):
-            labels[rows] = clusters[found.labels]
+            labels[rows], moved[clusters] = clusters[found.labels], found.centers
             prices[clusters] = found.prices if (start.prices == prices[clusters]).all() else np.nan
 
     run_each(run, (-shares).argsort(kind="stable").tolist(), 1e7 * len(blocks))
-    found = instance.clustering(labels, present.n_iter, prices)
+    found = instance.clustering(labels, present.n_iter, prices, moved)
     # A full block's prices do not fit its neighbours'. Take those at which the points pay what they did.
-    own = paired(data.points, np.arange(len(labels)), found.centers, found.labels)
-    paid -= own if data.masses is None else own * data.masses
+    paid -= objective.own_costs(found.labels, found.centers)
     kept = np.bincount(found.labels, paid, k) / np.bincount(found.labels, data.units, k).clip(1)
+    if found.cost > present.cost and instance.metric.places is not None and data.loads is None:
+        return present  # Two blocks have taken the same place.
     return replace(found, prices=np.where(np.isnan(prices), kept, prices))
 
 

@@ -12,7 +12,6 @@ from math import inf
 import numpy as np
 
 from ...clock import OutOfTime
-from ...geometry.distances import paired
 from ...geometry.index import CenterIndex
 from ...model.clustering import Clustering
 from ...model.instance import Instance
@@ -61,8 +60,7 @@ def _migrants(instance: Instance, present: Clustering, most: int) -> tuple[IntAr
     """The ``most`` centres to move, the points to put them on, and what each move should gain."""
     data, labels, centers, k = instance.rows, present.labels, present.centers, instance.n_clusters
     prices, upper = np.zeros(k) if present.prices is None else present.prices, instance.limits.upper
-    own = paired(data.points, np.arange(len(labels)), centers, labels)
-    own *= 1.0 if data.masses is None else data.masses
+    own = replace(instance.objective, weights=data.masses).own_costs(labels, centers)
     loads, masses = np.bincount(labels, data.loads, k), np.bincount(labels, data.masses, k)
     farthest = np.lexsort((own, labels))[np.bincount(labels, minlength=k).cumsum() - 1]
     gains = np.maximum(own[farthest], np.bincount(labels, own, k) / max(instance.n_features, 2))
@@ -70,7 +68,7 @@ def _migrants(instance: Instance, present: Clustering, most: int) -> tuple[IntAr
 
     near = CenterIndex(centers, clock=instance.clock).cheapest(centers, 2)
     heirs = np.where(near.centers[:, 0] == np.arange(k), near.centers[:, 1], near.centers[:, 0])
-    losses = masses * near.distances[:, 1] + prices[heirs].clip(0) * loads
+    losses = masses * instance.metric.raised(near.distances[:, 1]) + prices[heirs].clip(0) * loads
 
     # The m-th move needs m centres that lose little beside its gain, and room for their load among all such.
     spare, needy = losses.argsort(kind="stable"), (-gains).argsort(kind="stable")

@@ -19,7 +19,7 @@ class Moves:
     """The moves from one descent, whose last assignment is in ``net``."""
 
     def __init__(self, descent: Descent, net: Network, *, unequal: bool) -> None:
-        self.descent, self._points = descent, net.points
+        self.descent, self._points, self._power = descent, net.points, net.power or 2.0
         self._limits, self._masses = Limits(net.lower, net.upper) if unequal else None, net.loads
         n, parcels = len(net.points), slice(net.n_parcels)
         self._point, self._cluster = net.point[parcels].copy(), net.cluster[parcels].copy()
@@ -107,7 +107,7 @@ class Moves:
         """A centre that is little used goes to the best of a few points drawn by their cost."""
         rank = int(len(self._least_used_first) * rng.random() ** 3)
         parcels = _draw(self._by_cost, TUNING.candidates, rng)
-        best = gains(self._points, self._own, self._points[self._point[parcels]]).argmax()
+        best = gains(self._points, self._own, self._points[self._point[parcels]], self._power).argmax()
         return self._least_used_first[rank : rank + 1], parcels[best : best + 1]
 
     def _reseed(self, rng: np.random.Generator) -> tuple[IntArray, IntArray]:

@@ -12,6 +12,7 @@ from ...budget import Budget
 from ...model.clustering import Clustering
 from ...model.instance import Instance
 from ...plan import least_sample, relocates_in_blocks
+from ...support import Support
 from ..descent.levels import MOST_SMALL_POINTS, SampleLevels, resume
 from ..lloyd import Lloyd, descend
 from ..searcher import Searcher
@@ -34,6 +35,8 @@ class Relocation(Searcher):
         trials: How many moves to try, in place of those numbers.
         lloyd: The limits of each descent.
     """
+
+    supports = Support(demands=False, power=True, facilities=True)
 
     def _search(self, instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
         n, k, clock, tol = instance.n_points, instance.n_clusters, instance.clock, self.lloyd.tol
@@ -69,7 +72,7 @@ class Relocation(Searcher):
             limits = sample(instance.rows, instance.limits, samples[0], allow_empty=False)[1]
             part = instance.part(np.sort(samples[0]), limits, clock)
             found = partition(part, start.centers, start.prices)
-            best = part.clustering(found.labels, start.n_iter, found.prices)
+            best = part.clustering(found.labels, start.n_iter, found.prices, start.centers)
         work = max(TUNING.short_work, TUNING.work_per_point * part.n_points)
         trials = (10 if instance.limits.unequal else 3) * k
         with clock.share(0.5 if samples else 0.9), clock.unrecorded() if samples else nullcontext():

@@ -8,15 +8,18 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from .._compiled.jit import kernel
+from ..geometry.metric.costs import Weighted
+from ..geometry.metric.medians import EXACT, improve_center
 from ..model.limits import Limits
 from ..model.loads import Loads
+from ..model.objective import Objective
 from ..typing import FloatArray, IntArray
 
 MAX_POINTS = 22
 _MAX_STEPS = 3e9
+_CENTER_STEPS = 500  # for each point of a set whose centre takes a search
 
 
 class _Layer(NamedTuple):
@@ -30,30 +33,31 @@ class _Layer(NamedTuple):
     taken: int  # This many leading points are in later clusters for that reason.
 
 
-def in_reach(n: int, limits: Limits, loads: Loads | None = None, most_work: float = math.inf) -> bool:
+def in_reach(
+    objective: Objective, limits: Limits, loads: Loads | None = None, most_work: float = math.inf
+) -> bool:
     """Whether :func:`best_labels` ends within seconds. It does for any limits up to n = 17."""
-    if n > MAX_POINTS:
+    if (n := len(objective.points)) > MAX_POINTS:
         return False
     steps = sum(
         math.comb(n - layer.taken, covered) * 2 ** (covered - layer.takes_first)
         for layer in list(_layers(n, limits, loads))[1:]
         for covered in range(layer.covered_min, layer.covered_max + 1)
     )
+    if objective.metric.general:
+        sizes = range(limits.lower.min(), limits.upper.max() + 1)
+        steps += _CENTER_STEPS * sum(size * math.comb(n, size) for size in sizes)
     return steps <= _MAX_STEPS and steps + 100 * 2**n <= most_work
 
 
-def best_labels(
-    points: FloatArray, limits: Limits, loads: Loads | None = None, weights: FloatArray | None = None
-) -> IntArray:
-    """An optimal partition, in O(k·3ⁿ) time and O(k·2ⁿ) memory. If ``loads`` admit none, all labels are 0."""
-    n, k = len(points), len(limits)
+def best_labels(objective: Objective, limits: Limits, loads: Loads | None = None) -> IntArray:
+    """An optimal partition for free centres, in O(k·3ⁿ) time and O(k·2ⁿ) memory.
+
+    If ``loads`` admit none, all labels are 0.
+    """
+    n, k = len(objective.points), len(limits)
     sizes = np.bitwise_count(np.arange(2**n))
-    # A cluster costs the sum of its pairwise distances over its size: nothing cancels, at any scale.
-    costs = np.zeros(2**n)
-    masses = np.ones(n) if weights is None else weights / weights.max()
-    _sum_pairs(cdist(points, points, "sqeuclidean") * masses * masses[:, None], costs)
-    totals = sizes if weights is None else _subset_sums(masses)
-    np.divide(costs, totals, out=costs, where=totals > 0)
+    costs = _set_costs(objective, sizes, limits)
     sums = None if loads is None else _subset_sums(loads.units)
 
     def admitted(j: int) -> FloatArray:
@@ -73,6 +77,53 @@ def best_labels(
         labels[(members >> np.arange(n)) & 1 == 1] = j
         mask ^= members
     return labels
+
+
+def _set_costs(objective: Objective, sizes: np.ndarray, limits: Limits) -> FloatArray:
+    """The cost of each set of an allowed size at its best centre, in any unit."""
+    from scipy.spatial.distance import cdist
+
+    points, weights, metric, costs = (
+        objective.points,
+        objective.weights,
+        objective.metric,
+        np.zeros(len(sizes)),
+    )
+    n, d = points.shape
+    masses = np.ones(n) if weights is None else weights / weights.max()
+    if metric.general:
+        state = Weighted(points=np.array(points), masses=masses, centers=np.empty((1, d)), **metric.fields())
+        masks = np.flatnonzero((sizes >= max(limits.lower.min(), 2)) & (sizes <= limits.upper.max()))
+        for some in np.array_split(masks, 1 + len(masks) // 4096):
+            _search_centers(state, some, np.empty(n, np.int64), np.empty((3, d)), costs, *EXACT)
+        return costs
+    # A cluster costs the sum of its pairwise distances over its size: nothing cancels, at any scale.
+    _sum_pairs(cdist(points, points, "sqeuclidean") * masses * masses[:, None], costs)
+    totals = sizes if weights is None else _subset_sums(masses)
+    return np.divide(costs, totals, out=costs, where=totals > 0)
+
+
+@kernel
+def _search_centers(
+    state: Weighted,
+    masks: IntArray,
+    members: IntArray,
+    scratch: FloatArray,
+    costs: FloatArray,
+    tolerance: float,
+    most_steps: int,
+) -> None:
+    for mask in masks:
+        count = 0
+        for i in range(len(members)):
+            members[count] = i
+            count += (mask >> i) & 1
+        for f in range(state.points.shape[1]):
+            first, offsets = state.points[members[0], f], 0.0
+            for i in members[:count]:
+                offsets += state.points[i, f] - first
+            state.centers[0, f] = first + offsets / count
+        costs[mask] = improve_center(state, members[:count], 0, scratch, tolerance, most_steps)
 
 
 def _subset_sums(values: np.ndarray) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Exhaustive methods, which the searches and the bounds share."""

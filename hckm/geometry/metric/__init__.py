@@ -1,0 +1,1 @@
+"""Costs other than the squared distance to a free centre: other powers, given places, and tables."""

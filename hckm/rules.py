@@ -1,0 +1,99 @@
+"""Mends a first assignment that uses a forbidden pair or overloads a facility, or proves that all do.
+
+That is a covering problem, and NP-hard. The searches come first, since a broken rule is only a high cost to
+them. An integer program has the last word.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .assignment.first import first_assignment
+from .assignment.protocol import Assignment
+from .errors import InfeasibleInstance, NoSolutionFound
+from .exact.program import MOST_PAIRS, FacilityProgram, Pairs
+from .model.clustering import Clustering
+from .model.instance import Instance
+from .refine import Auto, Metropolis
+from .typing import FloatArray
+
+_TINY = 2_000  # pairs, up to which the program is quicker than a search
+_TRIALS_PER_CLUSTER, _MOST_TRIALS = 10, 300
+_LEAST_SECONDS, _MOST_SECONDS = 2.0, 60.0  # of the program with a time limit, and without one
+
+
+def within_rules(
+    instance: Instance, assigned: Assignment, centers: FloatArray, rng: np.random.Generator
+) -> tuple[Assignment, FloatArray]:
+    """An assignment and its centres: the given ones, unless they break a rule."""
+    metric, clock = instance.metric, instance.clock
+    if metric.places is None or instance.allows(assigned.cost):
+        return assigned, centers
+    clock.note("other facilities, since the first could not serve every point")
+    found = instance.clustering(assigned.labels, prices=assigned.prices, near=centers)
+    steps = [_searched, _at_the_largest, _annealed] if instance.n_points * len(metric.places) > _TINY else []
+    with clock.unrecorded():
+        for step in [*steps, _by_program]:
+            if not instance.allows(found.cost):
+                found = step(instance, found, rng)
+    prices = np.zeros(instance.n_clusters) if found.prices is None else found.prices
+    return Assignment(found.labels, found.cost, prices), found.centers
+
+
+def _searched(instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
+    with instance.clock.share(0.4):
+        return Auto()(instance, start, rng)
+
+
+def _annealed(instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
+    with instance.clock.share(0.5):
+        return Metropolis(trials=min(_TRIALS_PER_CLUSTER * instance.n_clusters, _MOST_TRIALS))(
+            instance, start, rng
+        )
+
+
+def _at_the_largest(instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
+    """If any facilities can hold the load, those of most capacity are the likeliest."""
+    metric, limits = instance.metric, instance.loads.limits
+    if metric.places is None or metric.capacities is None:
+        return start
+    largest = metric.capacities.argsort(kind="stable")[-len(limits) :]
+    chosen = largest[limits.matched(metric.capacities[largest])]
+    most = instance.loads.as_demands(metric.capacities[chosen]).astype(instance.size_max.dtype)
+    there = replace(instance, size_max=np.minimum(instance.size_max, most), _metric=metric.uncapped)
+    centers = metric.places.addresses[chosen]
+    if (there.loads.limits.lower > there.loads.limits.upper).any() or sum(
+        there.loads.limits.upper.tolist()
+    ) < there.loads.units.sum():
+        return start
+    try:
+        found = instance.clustering(first_assignment(there, centers, rng).labels, near=centers)
+    except (InfeasibleInstance, NoSolutionFound):
+        return start
+    return found if found.cost < start.cost and instance.loads.admit(found.labels) else start
+
+
+def _by_program(instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
+    metric, clock, n, k = instance.metric, instance.clock, instance.n_points, instance.n_clusters
+    assert metric.places is not None
+    count = n * len(metric.places) if metric.table is None else np.count_nonzero(metric.table < math.inf)
+    rules = "the limits" + " and the facilities' capacities" * (metric.capacities is not None)
+    rules += " by allowed pairs" * (count < n * len(metric.places))
+    remedy = "loosen the limits, allow more facilities or pairs, or change {n_clusters}."
+    if count <= MOST_PAIRS:
+        seconds = _MOST_SECONDS if clock.time_limit == math.inf else max(clock.remaining(), _LEAST_SECONDS)
+        program = FacilityProgram(instance.objective, instance.loads, Pairs.allowed(instance.objective))
+        labels, centers, bound = program.solve(seconds)
+        if labels is not None:
+            clock.note("an integer program")
+            return instance.clustering(labels, near=centers)
+        if bound == math.inf:
+            text = f"no {{k}} of the {{m}} facilities can serve all {{n}} {{points}} within {rules}. "
+            raise InfeasibleInstance.because(text + remedy.capitalize(), k=k, m=len(metric.places), n=n)
+    broken = np.flatnonzero(instance.objective.own_costs(start.labels, start.centers) >= metric.penalty / n)
+    text = f"no {{k}} facilities were found that serve all {{n}} {{points}} within {rules}, but none are ruled out. "
+    text += (
+        "The best try failed at row {row}. To look for longer, set or raise {time_limit}. Otherwise " + remedy
+    )
+    raise NoSolutionFound.because(text, k=k, n=n, row=int(broken[0]))
