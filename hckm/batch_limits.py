@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .checks import amount_vector, size_vector
+from .checks import amount_vector, is_word, size_vector
 from .errors import InfeasibleInstance
 from .typing import FloatArray, SizeLimit
 
@@ -68,11 +68,6 @@ class BatchLimits:
         if self.demands is None:
             return size_vector(inward(limit, name), name, self.n_clusters, 0)
         return amount_vector(limit, name, self.n_clusters)
-
-
-def is_word(value: Any, word: str) -> bool:
-    """``==`` would compare an array entry by entry."""
-    return isinstance(value, str) and value == word
 
 
 def inward(limit: Any, name: str) -> Any:

@@ -215,6 +215,11 @@ def option(value: str | T, name: str, builtins: Mapping[str, Callable[[], T]]) -
     return value
 
 
+def is_word(value: Any, word: str) -> bool:
+    """``==`` would compare an array entry by entry."""
+    return isinstance(value, str) and value == word
+
+
 def name_of(subroutine: object) -> str:
     """For messages. A plain object's repr holds its address, which differs from run to run."""
     subroutine = getattr(subroutine, "func", subroutine)  # A sweep binds a function's parameters.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -15,9 +15,11 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .assigning import assign
 from .assignment.protocol import Assignment
-from .batch_limits import BatchLimits, inward, is_word
+from .batch_limits import BatchLimits, inward
 from .checks import (
+    distance_table,
     generator,
+    is_word,
     point_array,
     point_values,
     refuse_masked,
@@ -26,8 +28,9 @@ from .checks import (
     whole_number,
 )
 from .clock import Clock
-from .guarantee import Guarantee
 from .machine import core_count, thread_limit
+from .model.instance import Instance
+from .model.solution import Solution
 from .refine import Auto, Clustering, Lloyd, Search
 from .refine.lloyd import given_centers
 from .refine.search import SEARCHES
@@ -62,16 +65,20 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         copy_x: Has no effect, since X is never changed.
         n_jobs: The number of threads, where -1 is one for each core that the process may use. None follows
             ``OMP_NUM_THREADS``, or else uses them all. The result does not depend on it.
-        km, h, refine, certify: As in :func:`hckm.solve`.
+        km, h, refine, certify, power, facilities, facility_capacity: As in :func:`hckm.solve`.
+        metric: With ``"precomputed"``, every X is a table of distances from its samples to the same facilities.
+            With ``facilities="points"`` those are the samples of the fit.
         time_limit: Seconds for all the runs together. The first feasible solution is always finished, and
             so is the closing assignment that makes ``labels_`` agree with :meth:`predict`.
 
     Attributes:
         cluster_centers_: Shape (n_clusters, n_features), and float32 if X is. They are the centroids of
-            ``labels_`` if the descent reached a fixed point, and else of the labels one step before.
+            ``labels_`` if the descent reached a fixed point, and else of the labels one step before. With
+            ``metric="precomputed"`` they have no columns.
+        facilities_: The index of each cluster's facility, or None where centres are free.
         labels_: The cluster of each sample, shape (n_samples,), which is what :meth:`predict` gives for X
-            and its weights, unless there are demands.
-        inertia_: The sum of squared distances from the samples to the centres of their clusters.
+            and its weights, unless there are demands or ``facilities="points"``.
+        inertia_: The sum of the distances from the samples to the centres of their clusters, each to the power.
         n_iter_: The number of Lloyd steps behind the result, and at least 1.
         guarantee_: What is proved about ``inertia_`` over the optimum. A ratio needs an ``h`` that proves
             one, such as ``"milp"``.
@@ -100,6 +107,10 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
     refine: Any = "auto"
     certify: bool = False
     time_limit: float | None = None
+    power: float = 2
+    facilities: Any = None
+    metric: str = "euclidean"
+    facility_capacity: Any = None
 
     def fit(
         self,
@@ -112,7 +123,7 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         """Cluster X, of shape (n_samples, n_features). ``y`` is ignored.
 
         Args:
-            sample_weight: What multiplies each sample's squared distance. The limits ignore it.
+            sample_weight: What multiplies each sample's cost. The limits ignore it.
             demands: What each sample counts against the limits, which are then not rounded.
         """
         points, dtype = self._points(X, reset=True)
@@ -120,13 +131,17 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         lloyd, n_runs, clock = Lloyd(self.max_iter, self.tol), self._run_count(), Clock(self.time_limit)
         rng = generator(check_random_state(None) if self.random_state is None else self.random_state)
         with thread_limit(self._thread_count()):
-            best, guarantee = self._run(points, amounts, lloyd, rng, clock, n_runs)
-            guarantees = [guarantee]
+            found = self._run(points, amounts, lloyd, rng, clock, n_runs)
+            guarantees = [found.guarantee]
             while len(guarantees) < n_runs and not clock.expired():
-                run, guarantee = self._run(points, amounts, lloyd, rng, clock, n_runs - len(guarantees))
-                best = run if run.cost < best.cost else best
-                guarantees.append(guarantee)
-            if demands is None:
+                run = self._run(points, amounts, lloyd, rng, clock, n_runs - len(guarantees))
+                found = run if run.cost < found.cost else found
+                guarantees.append(run.guarantee)
+            best, self.facilities_ = (
+                Clustering(found.labels, found.centers, found.cost, found.n_iter),
+                found.facilities,
+            )
+            if demands is None and not is_word(self.facilities, "points"):
                 best = self._as_predicted(points, amounts.get("sample_weight"), best, dtype)
         self._counts_demands = demands is not None
         self.cluster_centers_ = best.centers.astype(dtype, copy=False)
@@ -161,8 +176,11 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         return found.labels.astype(np.int32)
 
     def transform(self, X: ArrayLike) -> NDArray[np.floating]:
-        """The Euclidean distance from each sample to each centre, shape (n_samples, n_clusters)."""
-        (points, dtype), centers = self._points(X, reset=False), self._centers()
+        """The distance from each sample to each centre, shape (n_samples, n_clusters). It has no power."""
+        points, dtype = self._points(X, reset=False)
+        if self._on_table():
+            return points[:, self.facilities_].astype(dtype)
+        centers = self._centers()
         n, k = len(points), len(centers)
         if centers.shape[1] != points.shape[1]:
             raise ValueError(
@@ -190,13 +208,18 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
+        tags.input_tags.sparse = not self._on_table()
+        tags.input_tags.positive_only = self._on_table()
+        tags.input_tags.pairwise = self._on_table() and is_word(self.facilities, "points")
         tags.transformer_tags.preserves_dtype = ["float64", "float32"]
         return tags
 
     @property
     def _n_features_out(self) -> int:
         return len(self.cluster_centers_)
+
+    def _on_table(self) -> bool:
+        return is_word(self.metric, "precomputed")
 
     def _centers(self) -> FloatArray:
         """The attribute may have been set by hand."""
@@ -206,7 +229,7 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         """X as the solver takes it, and the type of float that results should have."""
         if not reset:
             check_is_fitted(self)
-        if sparse.issparse(X):
+        if sparse.issparse(X) and not self._on_table():
             require_memory(
                 8 * math.prod(X.shape),
                 f"The solver works on dense arrays, and a dense copy of the sparse X, of shape {X.shape},",
@@ -220,6 +243,8 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         # point_array looks for NaN and infinity, since it names the row.
         floats = [np.float64, np.float32]
         X = validate_data(self, X, reset=reset, accept_sparse="csr", ensure_all_finite=False, dtype=floats)
+        if self._on_table():
+            return distance_table(X, "X"), X.dtype
         return point_array(X.toarray() if sparse.issparse(X) else X, "X", keep_float32=True), X.dtype
 
     def _fit_limits(self) -> tuple[SizeLimit | None, SizeLimit | None]:
@@ -232,15 +257,18 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         k, (lower, upper) = len(run.centers), self._fit_limits()
         while True:
             centers = run.centers.astype(dtype)
-            found = assign(points, centers, upper, size_min=lower, sample_weight=weights)
+            found = self._to_centers(points, centers, lower, upper, sample_weight=weights)
             if dtype == np.float64 and np.array_equal(found.labels, run.labels):
                 return run
             if np.bincount(found.labels, minlength=k).all():
                 return Clustering(found.labels, centers, found.cost, run.n_iter)
             # predict may leave a cluster empty, and fit may not. At a fixed point only a tie can cause that.
             at_least_one = size_vector(0 if lower is None else lower, "size_min", k, 0).clip(1)
-            found = assign(points, centers, upper, size_min=at_least_one, sample_weight=weights)
-            step = Clustering.from_labels(points, found.labels, k, run.n_iter + 1, sample_weight=weights)
+            found = self._to_centers(points, centers, at_least_one, upper, sample_weight=weights)
+            if self.facilities_ is not None:
+                return Clustering(found.labels, centers, found.cost, run.n_iter)
+            free = Instance.create(points, k, None, sample_weight=weights, power=self.power)
+            step = free.clustering(found.labels, run.n_iter + 1)
             if step.cost >= (1 - _ROUNDING) * run.cost:
                 return Clustering(found.labels, centers, found.cost, run.n_iter)
             run = step
@@ -271,7 +299,7 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         rng: np.random.Generator,
         clock: Clock,
         runs_left: int,
-    ) -> tuple[Clustering, Guarantee]:
+    ) -> Solution:
         seconds = None if self.time_limit is None else max(clock.remaining() / runs_left, 1e-9)
         size_min, size_max = (self.size_min, self.size_max) if "demands" in amounts else self._fit_limits()
         start = None if is_word(self.init, "k-means++") else self._first_centers(points, rng)
@@ -288,15 +316,20 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
             time_limit=seconds,
             certify=self.certify,
             start=start,
+            **{name: getattr(self, name) for name in ("power", "facilities", "metric", "facility_capacity")},
             **amounts,
         )
-        run = Clustering(found.labels, found.centers, found.cost, found.n_iter + steps)
+        run = replace(found, n_iter=found.n_iter + steps)
         if self.verbose:
             print(f"Run finished with inertia {run.cost:.8g} after {run.n_iter} Lloyd steps.")
-        return run, found.guarantee
+        return run
 
     def _first_centers(self, points: FloatArray, rng: np.random.Generator) -> FloatArray:
         given, k = self.init, whole_number(self.n_clusters, "n_clusters", 1)
+        if self._on_table():
+            raise ValueError(
+                "With metric='precomputed' there are no coordinates, so init must be 'k-means++'."
+            )
         if is_word(given, "random"):  # With too few points, solve says so.
             given = points[rng.choice(len(points), k, replace=k > len(points))]
         elif callable(given):
@@ -313,7 +346,26 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         batch = len(points), amounts.get("demands"), getattr(self, "_counts_demands", False)
         lower, upper = limits(BatchLimits(self.size_min, self.size_max, self._n_features_out, *batch))
         with thread_limit(self._thread_count()):
-            return assign(points, self._centers(), upper, size_min=lower, **amounts)
+            return self._to_centers(
+                points, None if self._on_table() else self._centers(), lower, upper, **amounts
+            )
+
+    def _to_centers(
+        self, points: FloatArray, centers: Any, lower: Any, upper: Any, **amounts: Any
+    ) -> Assignment:
+        """A batch need not hold the centres, so they are only places here, each with its capacity."""
+        options, chosen = (
+            {"size_min": lower, "power": self.power, **amounts},
+            getattr(self, "facilities_", None),
+        )
+        if self.facility_capacity is not None:
+            capacities = np.asarray(self.facility_capacity, float)
+            options["facility_capacity"] = capacities[chosen] if capacities.ndim else capacities
+        if self._on_table():
+            return assign(points[:, chosen], None, upper, metric="precomputed", **options)
+        if self.facility_capacity is None:
+            return assign(points, centers, upper, **options)
+        return assign(points, None, upper, facilities=centers, **options)
 
 
 def _amounts(n: int, **given: ArrayLike | None) -> dict[str, Any]:

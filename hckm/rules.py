@@ -19,7 +19,7 @@ from .refine import Auto, Metropolis
 from .typing import FloatArray
 
 _TINY = 2_000  # pairs, up to which the program is quicker than a search
-_TRIALS_PER_CLUSTER, _MOST_TRIALS = 10, 300
+_TRIALS_PER_CLUSTER, _MOST_TRIALS, _MOST_NODES = 10, 300, 200
 _LEAST_SECONDS, _MOST_SECONDS = 2.0, 60.0  # of the program with a time limit, and without one
 
 
@@ -74,10 +74,33 @@ def _at_the_largest(instance: Instance, start: Clustering, rng: np.random.Genera
     return found if found.cost < start.cost and instance.loads.admit(found.labels) else start
 
 
+def allowed_assignment(instance: Instance, centers: FloatArray, found: Assignment) -> Assignment:
+    """The same for centres that are given. Only with demands can a search have missed an allowed assignment."""
+    objective, metric = instance.objective, instance.metric
+    assert metric.places is not None
+    chosen, row = metric.places.find(centers), int(objective.own_costs(found.labels, centers).argmax())
+    pairs, bound = Pairs.allowed(objective, chosen), math.inf
+    if len(lost := np.setdiff1d(np.arange(instance.n_points), pairs.points)):
+        raise InfeasibleInstance.because("none of these facilities may serve row {row}.", row=int(lost[0]))
+    if instance.demands is not None:
+        program = FacilityProgram(objective, instance.loads, pairs, chosen)
+        labels, _, bound = (
+            program.solve(_MOST_SECONDS) if len(pairs.costs) <= MOST_PAIRS else (None, None, 0.0)
+        )
+        if labels is not None:
+            better = program.solve(_MOST_SECONDS, objective.cost(labels, centers), _MOST_NODES).labels
+            cost = objective.cost(labels := labels if better is None else better, centers)
+            return Assignment(labels, cost, found.prices, cost - min(found.lower_bound, cost))
+    text = " within the limits by allowed pairs. The best try failed at row {row}. Loosen the limits, or allow more pairs."
+    if bound == math.inf:
+        raise InfeasibleInstance.because("these facilities cannot serve all the {points}" + text, row=row)
+    raise NoSolutionFound.because("no way was found, or ruled out, to serve all the {points}" + text, row=row)
+
+
 def _by_program(instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
     metric, clock, n, k = instance.metric, instance.clock, instance.n_points, instance.n_clusters
     assert metric.places is not None
-    count = n * len(metric.places) if metric.table is None else np.count_nonzero(metric.table < math.inf)
+    count = n * len(metric.places) if metric.table is None else int((metric.table < math.inf).sum())
     rules = "the limits" + " and the facilities' capacities" * (metric.capacities is not None)
     rules += " by allowed pairs" * (count < n * len(metric.places))
     remedy = "loosen the limits, allow more facilities or pairs, or change {n_clusters}."

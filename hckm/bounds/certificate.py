@@ -12,10 +12,17 @@ from .standing import Standing
 VERSION = 1
 
 
-def certificate_writer(path: str | os.PathLike[str] | None) -> Callable[[Instance, Standing], None]:
+def certificate_writer(
+    path: str | os.PathLike[str] | None, instance: Instance
+) -> Callable[[Instance, Standing], None]:
     """The function that writes the file, whole or not at all. A bad path is refused before the work."""
     if path is None:
         return lambda instance, standing: None
+    if instance.metric.general:
+        raise ValueError(
+            "A certificate can be written only for squared distances to free centres, since hckm verify checks no "
+            "others. Leave it out to get the bound alone."
+        )
     if not isinstance(path, str | os.PathLike) or not os.path.basename(path) or os.path.isdir(path):
         raise ValueError(f"certificate must be the name of a file to write, got {path!r}.")
     if os.path.exists(path) and not os.path.isfile(path):

@@ -56,7 +56,10 @@ def certified(instance: Instance, solution: Solution) -> Solution:
 
 def _least_kmeans(instance: Instance) -> float:
     """A lower bound on the optimum without limits."""
-    clock, unlimited = instance.clock, Instance.create(instance.points, instance.n_clusters, None)
+    clock, unlimited = (
+        instance.clock,
+        Instance.create(instance.points, instance.n_clusters, None, power=instance.power),
+    )
     if clock.time_limit == math.inf:
         return bound_with_effort(unlimited, _KM_EFFORT, gap=_KM_GAP).value
     effort = Effort(min(clock.remaining(), _MOST_SECONDS), by_clock=True)

@@ -12,12 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compiled.jit import inner, kernel
+from ..geometry.metric.costs import Weighted
+from ..geometry.metric.medians import EXACT, improve_center
+from ..geometry.metric.metric import Metric
 from ..model.limits import Limits
 from ..typing import FloatArray, IntArray
 
 _MAX_POINTS = 2**20
 _MAX_STATES = 100_000
 _MAX_CELLS = 6e7
+_MAX_TABLE_WORK = 1e10
 _State = tuple[int, ...]
 
 
@@ -48,6 +52,9 @@ class _Moments(NamedTuple):
 
     sums: FloatArray  # (levels, padded n, 2)
     level: np.ndarray  # the highest set bit of each index
+    power: float
+    values: FloatArray
+    table: FloatArray  # for a power other than 1 or 2: the cost of each interval, by its start and length
 
 
 class _Row(NamedTuple):
@@ -59,28 +66,39 @@ class _Row(NamedTuple):
     kinds: np.ndarray
 
 
-def in_reach(n: int, limits: Limits) -> bool:
+def in_reach(n: int, limits: Limits, power: float = 2) -> bool:
     """Whether :func:`best_labels` ends within seconds. With equal limits it does for any k at n = 15,000."""
     kinds = _Kinds(limits)
+    if _table_work(n, limits, power) > _MAX_TABLE_WORK:
+        return False
     if n > _MAX_POINTS or math.prod(len(group) + 1 for group in kinds.clusters) > _MAX_STATES:
         return False
     cells = sum(longest - shortest + 1 for shortest, longest in kinds.prefixes(n))
     return cells * len(kinds.limits) <= _MAX_CELLS
 
 
-def work(n: int, limits: Limits) -> float:
+def work(n: int, limits: Limits, power: float = 2) -> float:
     """About the nanoseconds that :func:`best_labels` takes, for limits that are in reach or all equal."""
     kinds = _Kinds(limits)
     prefixes = kinds.prefixes(n)
     cells = sum(longest - shortest + 1 for shortest, longest in prefixes)
-    return 3e5 + len(kinds.limits) * (2e4 * len(prefixes) + 4 * cells * math.log2(n)) + 600 * n
+    return (
+        3e5
+        + len(kinds.limits) * (2e4 * len(prefixes) + 4 * cells * math.log2(n))
+        + 600 * n
+        + _table_work(n, limits, power)
+    )
 
 
-def best_labels(values: FloatArray, limits: Limits) -> IntArray:
+def _table_work(n: int, limits: Limits, power: float) -> float:
+    return 0.0 if power in (1, 2) else 100.0 * n * float(limits.upper.max()) ** 2
+
+
+def best_labels(values: FloatArray, limits: Limits, power: float = 2) -> IntArray:
     """An optimal partition of n numbers, in O(n log n) time for each state and kind."""
     order = np.argsort(values, kind="stable")
     kinds = _Kinds(limits)
-    choices = _fill(values[order], kinds)
+    choices = _fill(_moments(values[order], float(power), int(limits.upper.max())), kinds)
     labels, end = np.empty(len(values), np.int64), len(values)
     state = tuple(map(len, kinds.clusters))
     while end > 0:
@@ -95,9 +113,9 @@ def _without(state: _State, kind: int) -> _State:
     return (*state[:kind], state[kind] - 1, *state[kind + 1 :])
 
 
-def _fill(values: FloatArray, kinds: _Kinds) -> dict[_State, tuple[int, np.ndarray, np.ndarray]]:
+def _fill(moments: _Moments, kinds: _Kinds) -> dict[_State, tuple[int, np.ndarray, np.ndarray]]:
     """The shortest prefix of each state, and the start and kind of the last interval of each prefix."""
-    moments, stack = _moments(values), np.empty((64, 4), np.int64)
+    values, stack = moments.values, np.empty((64, 4), np.int64)
     empty, *states = kinds.states()
     rows = {empty: _Row(0, np.zeros(1), np.zeros(1, np.int32), np.zeros(1, np.int8))}
     choices = {}
@@ -113,7 +131,7 @@ def _fill(values: FloatArray, kinds: _Kinds) -> dict[_State, tuple[int, np.ndarr
     return choices
 
 
-def _moments(values: FloatArray) -> _Moments:
+def _moments(values: FloatArray, power: float, longest: int) -> _Moments:
     levels = max(1, (len(values) - 1).bit_length())
     padded = np.pad(values, (0, 2**levels - len(values)), mode="edge")
     sums = np.empty((levels, 2**levels, 2))
@@ -124,13 +142,49 @@ def _moments(values: FloatArray) -> _Moments:
         halves = sums[level].reshape(powers.shape)
         halves[:, 0, ::-1] = powers[:, 0, ::-1].cumsum(axis=1)
         halves[:, 1] = powers[:, 1].cumsum(axis=1)
-    return _Moments(sums, (np.frexp(np.arange(2**levels))[1] - 1).astype(np.int8))
+    table = np.zeros((0 if power in (1, 2) else len(values), longest))
+    for first in range(len(table)):
+        offsets = values[first : first + longest, None] - values[first]
+        state = Weighted(
+            points=offsets, masses=np.ones(len(offsets)), centers=np.zeros((1, 1)), **Metric(power).fields()
+        )
+        _search_centers(state, np.arange(len(offsets)), np.empty((3, 1)), table[first], *EXACT)
+    return _Moments(sums, (np.frexp(np.arange(2**levels))[1] - 1).astype(np.int8), power, values, table)
+
+
+@kernel
+def _search_centers(
+    state: Weighted,
+    members: IntArray,
+    scratch: FloatArray,
+    costs: FloatArray,
+    tolerance: float,
+    most_steps: int,
+) -> None:
+    for last in range(1, len(members)):
+        costs[last] = improve_center(state, members[: last + 1], 0, scratch, tolerance, most_steps)
+
+
+@inner
+def _sum_above(moments: _Moments, first: int, last: int, base: float) -> float:
+    if first == last:
+        return moments.values[first] - base
+    level = moments.level[first ^ last]
+    pivot = moments.values[last >> level << level]
+    return moments.sums[level, first, 0] + moments.sums[level, last, 0] + (last - first + 1) * (pivot - base)
 
 
 @inner
 def _interval_cost(moments: _Moments, first: int, last: int) -> float:
     if first == last:
         return 0.0
+    if moments.power == 1:  # The upper half less the lower one
+        half, base = (last - first + 1) // 2, moments.values[first]
+        return _sum_above(moments, last - half + 1, last, base) - _sum_above(
+            moments, first, first + half - 1, base
+        )
+    if moments.power != 2:
+        return moments.table[first, last - first]
     sums, level = moments.sums, moments.level[first ^ last]
     total = sums[level, first, 0] + sums[level, last, 0]
     return sums[level, first, 1] + sums[level, last, 1] - total * total / (last - first + 1)

@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from threading import get_ident
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +19,8 @@ from ..clock import Clock, Progress
 from ..machine import thread_limit
 from ..model.instance import Instance
 from ..model.solution import Solution
-from ..typing import IntArray, SizeLimit
+from ..starts import facilities_of
+from ..typing import SizeLimit
 from .certificate import certificate_writer
 from .exact import gap_of
 from .schedule import claims, instant_bound
@@ -37,7 +39,8 @@ class LowerBound:
     Attributes:
         value: The bound. It is 0 where nothing more could be proved.
         method: The one that gave it: ``"centers"``, ``"semidefinite"``, ``"line"``, ``"spectral"``,
-            ``"framework"``, ``"neighbors"``, or ``"subsets"`` for a dozen points or fewer.
+            ``"framework"``, ``"neighbors"``, or ``"subsets"`` for a dozen points or fewer. With facilities it
+            is ``"facilities"`` or ``"program"``, and for another power ``"cells"``, ``"members"`` or an exact one.
         cost: The cost of ``start``, or else of a solution found on the way. It is infinite if time ran out
             before there was one.
     """
@@ -65,6 +68,10 @@ def lower_bound(
     demands: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
     certificate: str | os.PathLike[str] | None = None,
+    power: float = 2,
+    facilities: ArrayLike | str | None = None,
+    metric: str = "euclidean",
+    facility_capacity: ArrayLike | None = None,
 ) -> LowerBound:
     """Prove a cost that no clustering within the limits goes below.
 
@@ -82,7 +89,8 @@ def lower_bound(
         gap: Stop once the solution is proved to be at most this far above the optimum: 0.02 is 2%.
         progress: Called with the name of the leading method and the share of the time that is used.
         demands: What each point counts against the limits, as in :func:`hckm.solve`.
-        sample_weight: What multiplies each point's squared distance, likewise.
+        sample_weight: What multiplies each point's cost, likewise.
+        power, facilities, metric, facility_capacity: How costs are measured and where centres lie, likewise.
         certificate: The name of a file to write, from which ``hckm verify`` proves the bound again.
 
     Example:
@@ -90,8 +98,11 @@ def lower_bound(
         True
     """
     clock, gap = Clock(time_limit), real_number(gap, "gap", 0)
+    amounts = dict[str, Any](
+        demands=demands, sample_weight=sample_weight, facility_capacity=facility_capacity
+    )
     instance = Instance.create(
-        X, n_clusters, size_max, size_min, demands=demands, sample_weight=sample_weight
+        X, n_clusters, size_max, size_min, power=power, facilities=facilities, metric=metric, **amounts
     )
     return best_bound(instance, Effort(clock.remaining(), by_clock=True), start, gap, progress, certificate)
 
@@ -120,8 +131,8 @@ def best_bound(
 ) -> LowerBound:
     standing = Standing(gap, certificate is not None)
     if start is not None:
-        standing.given = standing.best = Start.of(instance, labels_of(start, instance))
-    write = certificate_writer(certificate)
+        standing.given = standing.best = given_start(start, instance)
+    write = certificate_writer(certificate, instance)
 
     def finished() -> LowerBound:
         write(instance, standing)
@@ -165,14 +176,20 @@ def _reporter(report: Callable[[], None]) -> Callable[[], None]:
     return pulse
 
 
-def labels_of(start: Solution | ArrayLike, instance: Instance) -> IntArray:
+def given_start(start: Solution | ArrayLike, instance: Instance) -> Start:
     labels, n, k = np.asarray(getattr(start, "labels", start)), instance.n_points, instance.n_clusters
     if labels.shape != (n,) or labels.dtype.kind not in "iu" or labels.min() < 0 or labels.max() >= k:
         raise ValueError(f"start must be a Solution, or {n} labels from 0 to {k - 1}, got {labels!r}.")
     labels = labels.astype(np.int64)
-    if not instance.loads.admit(labels):
+    empty = instance.metric.general and not np.bincount(labels, minlength=k).all()
+    if empty or not instance.loads.admit(labels):
         raise ValueError(
             f"start does not meet the limits: its clusters have {np.bincount(labels, minlength=k)} points. "
             "Pass a solution of this instance, or leave start out."
         )
-    return labels
+    found = Start.of(instance, labels, near=facilities_of(start, instance))
+    if not instance.allows(found.cost):
+        raise ValueError(
+            "start has a cluster that no facility may serve. Pass a solution of this instance, or leave start out."
+        )
+    return found

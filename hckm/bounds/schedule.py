@@ -4,18 +4,23 @@ import math
 
 from ..budget import Effort, Exhausted, Steps
 from ..model.instance import Instance
+from ..starts import facilities_of
 from .axes import EPSILON, Axes, decomposition_work, spectral_bound
 from .centers.method import centers_methods
 from .exact import optimum_in_reach
 from .framework import framework_bound
 from .line import line_bound
 from .neighbors import neighbor_steps
+from .places.facilities import facilities_bound
+from .places.powers import MOST_FOR_CELLS, cells_bound, members_bound
 from .semidefinite.method import MOST_POINTS, grouped_bound, semidefinite_bound
 from .standing import Claim, Claims, Standing
 from .start import Start, find_start, search_from
 
 _INSTANT = 2e7  # work
 _TINY = 12  # points
+_QUICKLY_EXACT = 2e8  # work
+_SEARCHED_CENTERS = 5e-7  # far above the share by which an exact method can miss centres that take a search
 _BEHIND, _UNTRIED = 6, 2  # The leading method gets this many times the work of each other.
 _FEW_AXES, _LITTLE_LOST = 5, 0.01
 _SEARCHING, _WHILE_IT_GAINS = 0.08, 0.35  # the search's share of the work
@@ -24,6 +29,8 @@ _FIRST_SEARCH, _LONGEST = 5e-5, 256  # seconds for each point, and how many time
 
 def instant_bound(instance: Instance) -> Claim:
     """The spectral bound of so few points that it takes no time."""
+    if instance.metric.general:
+        return Claim(0.0, "spectral")
     (n, d), masses, every = instance.points.shape, instance.sample_weight, 1
     while every < n and decomposition_work(n // every, d) > _INSTANT:
         every *= 2
@@ -33,6 +40,9 @@ def instant_bound(instance: Instance) -> Claim:
 
 def claims(instance: Instance, standing: Standing, effort: Effort, *, searching: bool) -> Claims:
     """All the work, in a fixed order. With ``searching``, some of it goes into a better solution."""
+    if instance.metric.general:
+        yield from _under_any_metric(instance, standing, effort, searching=searching)
+        return
     n, k = instance.n_points, instance.n_clusters
     if n <= _TINY and k < n:
         effort.allow(1e7)
@@ -51,6 +61,24 @@ def claims(instance: Instance, standing: Standing, effort: Effort, *, searching:
     methods = _methods(instance, axes, standing, effort)
     steps = _shared([_while_it_fits(method, effort) for method in methods] if searching else methods, effort)
     yield from _with_search(steps, instance, standing, effort) if searching else steps
+
+
+def _under_any_metric(instance: Instance, standing: Standing, effort: Effort, *, searching: bool) -> Claims:
+    """The other methods rest on the algebra of squares."""
+    if not searching and (found := optimum_in_reach(instance, _QUICKLY_EXACT)):
+        standing.improve(Start.of(instance, found.labels, near=facilities_of(found, instance)))
+        yield Claim(found.cost * (1 - _SEARCHED_CENTERS), found.method)
+    if not searching:
+        standing.improve(find_start(instance, effort))
+    yield standing.bound
+    assert standing.best is not None
+    if instance.metric.places is not None:
+        steps = facilities_bound(instance, standing, effort)
+    elif instance.n_features <= MOST_FOR_CELLS:
+        steps = _named("cells", cells_bound(instance, standing.best, effort))
+    else:
+        steps = _named("members", members_bound(instance, standing.best, effort))
+    yield from _with_search(_while_it_fits(steps, effort), instance, standing, effort) if searching else steps
 
 
 def _named(method: str, steps: Steps) -> Claims:

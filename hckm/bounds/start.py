@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from ..km import KMeansPP
 from ..model.instance import Instance
 from ..pipeline import resume, run
 from ..refine import Auto, Refinement, Search
+from ..starts import facilities_of
 from ..typing import FloatArray, IntArray
 
 _SEARCHED = 3e6  # n·k·(d + 8) up to which a search is quick
@@ -23,10 +25,24 @@ _SEARCHED = 3e6  # n·k·(d + 8) up to which a search is quick
 class Start:
     labels: IntArray
     cost: float
+    centers: FloatArray | None = None  # where they are no centroids
+    facilities: IntArray | None = None
 
     @classmethod
-    def of(cls, instance: Instance, labels: IntArray, points: FloatArray | None = None) -> "Start":
-        """The labels' cost on the instance's points, or on others in their place. No centre is rounded."""
+    def of(
+        cls,
+        instance: Instance,
+        labels: IntArray,
+        points: FloatArray | None = None,
+        near: FloatArray | None = None,
+    ) -> "Start":
+        """The labels' cost on the instance's points, or on others in their place. No centroid is rounded."""
+        if instance.metric.general:
+            found = instance.clustering(labels, near=near)
+            if instance.metric.places is None or not instance.allows(found.cost):
+                return cls(labels, found.cost, found.centers)
+            placed, chosen = instance.at_facilities(found)
+            return cls(labels, placed.cost, found.centers, chosen)
         points = instance.points if points is None else points
         masses = np.ones(len(points)) if instance.sample_weight is None else instance.sample_weight
         member = np.zeros(instance.n_clusters, np.int64)
@@ -61,7 +77,7 @@ def find_start(instance: Instance, effort: Effort, points: FloatArray | None = N
     watched = replace(instance, points=frozen(points), clock=_Watch(effort))
     solution = run(watched, KMeansPP(), Greedy(), refine, np.random.default_rng(0))
     effort.after(min(40 * size, 3e8 + 5 * size))
-    return Start.of(instance, solution.labels, points)
+    return Start.of(instance, solution.labels, points, facilities_of(solution, instance))
 
 
 def first_solution(instance: Instance, effort: Effort) -> Start:
@@ -72,9 +88,9 @@ def first_solution(instance: Instance, effort: Effort) -> Start:
 def search_from(instance: Instance, start: Start, seconds: float, effort: Effort) -> Start:
     """The seconds are counted if the effort is."""
     if effort.by_clock and effort.seconds < inf:
-        return _solved(instance, start.labels, Search(), effort, min(seconds, effort.seconds_left()))
+        return _solved(instance, start, Search(), effort, min(seconds, effort.seconds_left()))
     seconds = min(seconds, (effort.most_work - effort.work) / 1e9)
-    return _solved(instance, start.labels, Search(), effort, seconds, CountedClock)
+    return _solved(instance, start, Search(), effort, seconds, CountedClock)
 
 
 def completed(instance: Instance, labels: IntArray, effort: Effort) -> Start | None:
@@ -103,7 +119,7 @@ def refined(
 
 def _solved(
     instance: Instance,
-    start: IntArray | FloatArray | None,
+    start: Any,
     refine: Refinement,
     effort: Effort,
     seconds: float,
@@ -116,4 +132,4 @@ def _solved(
         run(timed, KMeansPP(), Greedy(), refine, rng) if start is None else resume(timed, start, refine, rng)
     )
     effort.spend(1e6 + 20 * instance.points.size * min(instance.n_clusters, 50) + clock.work)
-    return Start.of(instance, found.labels)
+    return Start.of(instance, found.labels, near=facilities_of(found, instance))

@@ -12,6 +12,7 @@ from ..hmetric import Enumerate, HProblem
 from ..hmetric.greedy import greedy_placement
 from ..hmetric.milp import solve_milp
 from ..machine import thread_limit
+from ..model.loads import Loads
 from ..typing import FloatArray, IntArray
 from .axes import EPSILON
 from .centers.proof.cases import Case
@@ -19,6 +20,7 @@ from .centers.proof.cloud import Cloud, Groups, kinds_of, power_of_two
 from .centers.search.node import Node, Population
 from .centers.search.rewards import RewardSearch
 from .centers.search.separation import violated_sets
+from .places.relaxation import Lists, Relaxation
 
 MILP_GAP = 1e-5  # A placement this close to HiGHS's dual bound counts as optimal.
 _QUICK_ENUMERATION = 2e7  # vectors × sites × centres
@@ -52,7 +54,9 @@ def quick_placement(problem: HProblem) -> IntArray | None:
     """An optimal placement, if there are so few that trying them all is quick."""
     if problem.vector_count > _QUICK_ENUMERATION / len(problem.sites) / problem.n_clusters:
         return None
-    unhurried = HProblem(problem.sites, problem.weights, problem.size_min, problem.size_max)
+    unhurried = HProblem(
+        problem.sites, problem.weights, problem.size_min, problem.size_max, power=problem.power
+    )
     return Enumerate()(unhurried, np.random.default_rng(0)).indices
 
 
@@ -63,6 +67,9 @@ def relaxed_transport(problem: HProblem, effort: Effort) -> Steps:
     placement = greedy_placement(problem)
     cost = problem.transport_cost(placement)
     if cost <= 0:
+        return
+    if problem.power != 2:
+        yield from _for_any_power(problem, placement, cost, effort)
         return
     mass, length = power_of_two(problem.masses.mean()), power_of_two(math.sqrt(cost / problem.masses.sum()))
     sites, unit = problem.sites / length, mass * length**2 * (1 - 4 * EPSILON * (d + 4))
@@ -81,6 +88,15 @@ def relaxed_transport(problem: HProblem, effort: Effort) -> Steps:
         search = _new_search(cloud, groups, own[order], effort)
         for value in _climb(search, cloud, groups, _TEMPERATURES.repeat(2), effort):
             yield (best := max(best, value * unit))
+
+
+def _for_any_power(problem: HProblem, placement: IntArray, cost: float, effort: Effort) -> Steps:
+    loads, m = Loads(problem.loads, problem.limits), len(problem.sites)
+    lists = Lists.cheapest(
+        lambda rows: problem.distances[rows] * problem.masses[rows, None], m, loads, effort
+    )
+    own_costs = problem.distances[placement].min(axis=0) * problem.masses + cost / m / 2
+    return Relaxation(lists, loads, own_costs, repeats=True, whole=False).ascend(lambda: cost, effort)
 
 
 def _new_search(cloud: Cloud, groups: Groups, own: FloatArray, effort: Effort) -> RewardSearch:

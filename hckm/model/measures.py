@@ -49,7 +49,7 @@ def measured(
         raise ValueError(
             f"facilities must have {points.shape[1]} columns like X, got shape {coordinates.shape}."
         )
-    _require_range(_diameter(points, coordinates), power)
+    require_range(diameter(points, coordinates), power)
     if facilities is None:
         return points, Metric(power, radius)
     return points, Metric(power, radius, Places(coordinates, points, own), np.arange(len(points)))
@@ -69,7 +69,7 @@ def _of_table(X: ArrayLike, power: float, facilities: Any) -> Places:
         text += ", and likewise {others} more. " if len(lost) > 1 else ". "
         text += "Allow a facility for it, or leave it out."
         raise InfeasibleInstance.because(text, row=int(lost[0]), others=len(lost) - 1)
-    _require_range(float(_farthest(table).max()), power)
+    require_range(float(_farthest(table).max()), power)
     points, coordinates = embedded(table, own=own)
     if power != 1:
         what = f"The table X, of shape {table.shape}, to the power {power:g}"
@@ -86,7 +86,7 @@ def _farthest(table: FloatArray) -> FloatArray:
     return farthest
 
 
-def _diameter(points: FloatArray, places: FloatArray) -> float:
+def diameter(points: FloatArray, places: FloatArray) -> float:
     """That of a box around both."""
     ends = [
         end(array, axis=0)
@@ -96,7 +96,7 @@ def _diameter(points: FloatArray, places: FloatArray) -> float:
     return float(np.linalg.norm(np.ptp(ends, axis=0)))
 
 
-def _require_range(distance: float, power: float) -> None:
+def require_range(distance: float, power: float) -> None:
     if distance > 0 and max(power, 2) * abs(math.log10(distance)) > _MOST_DIGITS:
         raise ValueError(
             f"Distances of up to {distance:.3g} to the power {power:g} leave the range of float64. "
@@ -109,7 +109,7 @@ def with_penalty(metric: Metric, masses: FloatArray | None) -> Metric:
     if (places := metric.places) is None:
         return metric
     if places.table is None:  # An arc is less than twice its chord.
-        span = _diameter(places.points, places.coordinates) * (2 if metric.radius else 1)
+        span = diameter(places.points, places.coordinates) * (2 if metric.radius else 1)
         dearest = np.full(len(places.points), span**metric.power)
     else:
         dearest = _farthest(places.table)

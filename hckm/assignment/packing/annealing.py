@@ -14,7 +14,8 @@ from ...typing import FloatArray, IntArray
 from .borders import Borders, borders_for, first_choices, renew_choices
 from .exchanges import NONE, Partition, partition_of, recount
 from .repair import repair
-from .roaming import Roaming, roam, roaming_for
+from .roaming.state import Roaming, roaming_for
+from .roaming.walk import roam
 from .scaled import Scaled
 from .sweeps import EXPONENTIAL_QUANTILES, Walk, run
 
@@ -37,6 +38,7 @@ class _Tuning:
     waste: tuple[float, float, float] = (0.05, 0.7, 0.95)
     margin: float = 4.0  # see borders.survey
     reach: float = 33.0
+    roaming_reach: float = 8.0  # where centres are no centroids, and so do not shift with an exchange
     least_scale: float = 0.3  # of a cluster, as a share of the mean cost of a point
     blur: float = 1.0  # see borders.renew_choices, in temperatures
     astray: float = 1.5  # A cooling is dropped if it multiplies the breach of the limits by more.
@@ -259,7 +261,8 @@ class _Annealing:
 
 def _walk(part: Partition, fines: FloatArray, settings: dict[str, float]) -> Walk:
     best = {"best_cost": math.inf if part.broken else part.cost, "best_labels": part.labels[:-1].copy()}
-    return Walk(fines=fines, reach=_TUNING.reach, quantiles=EXPONENTIAL_QUANTILES, **best, **settings)
+    reach = _TUNING.roaming_reach if part.general else _TUNING.reach
+    return Walk(fines=fines, reach=reach, quantiles=EXPONENTIAL_QUANTILES, **best, **settings)
 
 
 def _sweep(

@@ -14,7 +14,7 @@ from .medians import improve_centers
 from .metric import Metric
 from .places import least
 
-_WORK, _FEWEST, _ROUGHLY = 1e8, 32, 8  # multiply-adds, and candidates for each cluster
+_WORK, _FEWEST, _ROUGHLY = 4e7, 32, 8  # multiply-adds, and candidates for each cluster
 _MOST_MATCHED = 2e7  # pairs of a cluster and a place
 
 

@@ -54,7 +54,9 @@ class SampleLevels:
             return self._tolerance
         if self.instance.n_points <= MOST_SMALL_POINTS:
             return 0.0
-        return _FINE if lloyd.solver.pass_work < _CHEAP_PASS else _COARSE
+        # At a lower power, a centre that is as far off loses a smaller share of the cost.
+        flatness = min(self.instance.power / 2, 1.0) ** 2
+        return flatness * (_FINE if lloyd.solver.pass_work < _CHEAP_PASS else _COARSE)
 
     def note(self, level: int, descent: Descent) -> None:
         """Only a descent on all the points belongs in the solution's history."""

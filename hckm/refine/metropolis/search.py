@@ -21,7 +21,7 @@ from ..lloyd import Lloyd, descend
 from ..minibatch.refinement import MiniBatch
 from ..relocation.refinement import Relocation
 from .trials import trial
-from .tuning import TUNING
+from .tuning import ROAMING, TUNING
 
 
 def short_work(problem: Scaled) -> float:
@@ -91,6 +91,8 @@ def _exhausted(problem: Scaled, best: Clustering, budget: Budget) -> tuple[Clust
 
 def _with_trials(problem: Scaled, budget: Budget, excess: float) -> float:
     """The work of a short search in all, once its packing costs ``excess`` times its relaxation."""
+    if problem.metric.general:  # No chains follow.
+        return budget.most_work
     if has_small_clusters(len(problem.limits), len(problem.points)):
         return min(budget.most_work, budget.work + TUNING.most_work_before_chains)
     if excess > TUNING.strayed:
@@ -125,7 +127,8 @@ def _anneal_whole(
     for attempt in range(1, 1 + TUNING.most_passes):
         if budget.clock.expired():
             break
-        found = anneal(problem, relaxed, Cooling(sweeps, TUNING.whole_heat, 2.0 * attempt), rng, budget)
+        heat = (ROAMING if problem.metric.general else TUNING).whole_heat
+        found = anneal(problem, relaxed, Cooling(sweeps, heat, 2.0 * attempt), rng, budget)
         best = _better(best, found)
         if attempt == 1 and best.cost > TUNING.worth_mending * relaxed.cost:
             best = _better(best, _mended(problem, relaxed, sweeps, rng, budget.clock))
@@ -167,7 +170,8 @@ def _relaxed(
 
 def _sweeps(problem: Scaled, work: float) -> int:
     """For an annealing of the whole, in a search of so much work."""
-    return int(np.clip(TUNING.whole_share * work / sweep_work(problem), *TUNING.whole_sweeps))
+    tuning = ROAMING if problem.metric.general else TUNING
+    return int(np.clip(tuning.whole_share * work / sweep_work(problem), *tuning.whole_sweeps))
 
 
 def _better(best: Clustering, found: Clustering) -> Clustering:

@@ -10,7 +10,7 @@ from ...budget import Budget
 from ...km.cover import draw
 from ...model.clustering import Clustering
 from ...typing import FloatArray, IntArray
-from .tuning import TUNING
+from .tuning import ROAMING, TUNING
 
 
 def trial(
@@ -18,7 +18,8 @@ def trial(
 ) -> Clustering:
     """``best``, or another that costs less than ``tolerance`` more."""
     k, centers = len(problem.limits), best.centers
-    size = round(between(*TUNING.trial_clusters, rng.random()))
+    tuning = ROAMING if problem.metric.general else TUNING
+    size = round(between(*tuning.trial_clusters, rng.random()))
     if problem.metric.general:
         costs = problem.objective.own_costs(best.labels, centers)
     else:
@@ -54,8 +55,8 @@ def trial(
         start = Clustering(labels, centers[clusters], np.inf, prices=levelled(prices[clusters]))
     else:
         start = rounded(region, moved[clusters], None, budget.clock)
-    sweeps = min(between(*TUNING.trial_sweeps, rng.random()), TUNING.most_trial_work / sweep_work(region))
-    heat = between(*TUNING.trial_heat, rng.random())
+    sweeps = min(between(*tuning.trial_sweeps, rng.random()), TUNING.most_trial_work / sweep_work(region))
+    heat = between(*tuning.trial_heat, rng.random())
     found = anneal(region, start, Cooling(max(32, int(sweeps)), heat, 0.5), rng, budget)
     gain = costs[rows].sum() - found.cost
     if gain + tolerance <= 1e-12 * best.cost:

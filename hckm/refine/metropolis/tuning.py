@@ -49,3 +49,12 @@ class Tuning:
 
 
 TUNING = Tuning()
+
+ROAMING = Tuning(
+    whole_heat=0.3,
+    whole_sweeps=(48, 250),
+    trial_clusters=(8, 40),
+    trial_sweeps=(32, 120),
+    trial_heat=(0.15, 0.8),
+)
+"""Where centres are no centroids, and so jump. Larger and shorter trials then gain more."""
