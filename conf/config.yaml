@@ -19,9 +19,12 @@ k: null
 size_min: null  # one number, or a list with one for each cluster
 size_max: null
 slack: null     # size_max = ceil(slack * n / k); 1.1 if there is no other capacity; inf for no limit
+power: null     # a point costs its distance to this power; 2 unless the instance has another
+facilities: null  # points puts each centre on a member of its cluster, and free lets it lie anywhere
 balanced_dir: ${oc.env:HCKM_BALANCED_DIR,null}  # the published benchmark's files; null downloads them
 demands_dir: ${oc.env:HCKM_DEMANDS_DIR,null}    # the same for the instances with demands
 planar_dir: ${oc.env:HCKM_PLANAR_DIR,null}      # the same for the planar sets of the exact solvers
+medians_dir: ${oc.env:HCKM_MEDIANS_DIR,null}    # the same for the capacitated p-median instances
 embeddings_dir: ${oc.env:HCKM_EMBEDDINGS_DIR,null}  # holds MODEL/model.safetensors; null asks the Hub
 
 time_limit: null       # seconds after which Algorithm 1 returns its best answer so far

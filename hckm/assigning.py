@@ -46,8 +46,8 @@ def assign(
 
     Args:
         X: Points, shape (n, d). A flat sequence is n points in one dimension.
-        centers: Shape (k, d). With facilities or a table, they are the indices of k different facilities, as in
-            ``Solution.facilities``, and None takes all.
+        centers: Shape (k, d). With facilities or a table, they are the indices of k different facilities, as
+            in ``Solution.facilities``, and None takes all.
         size_max: The most points of a centre: one number, one per centre, or None for no limit.
         size_min: The fewest, likewise. With 0 a centre may stay empty.
         prices: A warm start, such as the prices found for nearby centres. Any prices will do.
@@ -113,7 +113,7 @@ def _at_facilities(
 ) -> tuple[Instance, FloatArray]:
     """The capacities of the chosen facilities are only limits of their clusters."""
     options |= {"facilities": facilities, "metric": metric}
-    measure = Instance.create(X, 1, None, **options | {"size_min": 0}).metric
+    measure = Instance.create(X, 1, None, **dict[str, Any](options, size_min=0)).metric
     capacities = None if capacity is None else place_capacities(measure, capacity)
     assert measure.places is not None
     chosen = _indices(centers, measure.places)

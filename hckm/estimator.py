@@ -66,8 +66,8 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         n_jobs: The number of threads, where -1 is one for each core that the process may use. None follows
             ``OMP_NUM_THREADS``, or else uses them all. The result does not depend on it.
         km, h, refine, certify, power, facilities, facility_capacity: As in :func:`hckm.solve`.
-        metric: With ``"precomputed"``, every X is a table of distances from its samples to the same facilities.
-            With ``facilities="points"`` those are the samples of the fit.
+        metric: With ``"precomputed"``, every X is a table of distances from its samples to the same
+            facilities. With ``facilities="points"`` those are the samples of the fit.
         time_limit: Seconds for all the runs together. The first feasible solution is always finished, and
             so is the closing assignment that makes ``labels_`` agree with :meth:`predict`.
 
@@ -78,7 +78,8 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         facilities_: The index of each cluster's facility, or None where centres are free.
         labels_: The cluster of each sample, shape (n_samples,), which is what :meth:`predict` gives for X
             and its weights, unless there are demands or ``facilities="points"``.
-        inertia_: The sum of the distances from the samples to the centres of their clusters, each to the power.
+        inertia_: The sum of the distances from the samples to the centres of their clusters, each to the
+            power.
         n_iter_: The number of Lloyd steps behind the result, and at least 1.
         guarantee_: What is proved about ``inertia_`` over the optimum. A ratio needs an ``h`` that proves
             one, such as ``"milp"``.

@@ -25,6 +25,7 @@ def plot_clusters(
     labels: ArrayLike,
     *,
     feature_names: Sequence[str] | None = None,
+    centers: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -37,6 +38,7 @@ def plot_clusters(
         X: Points, shape (n, d).
         labels: The cluster of each point, shape (n,).
         feature_names: Axis labels. By default the columns of a DataFrame.
+        centers: Shape (k, d), such as the chosen facilities. Each is drawn as a star.
         sample_weight: Shape (n,). A heavier point gets a larger dot.
         ax: Where to draw.
     """
@@ -47,13 +49,15 @@ def plot_clusters(
     names = [str(name) for name in (default if feature_names is None else feature_names)]
     if len(names) != d:
         raise ValueError(f"feature_names must have one name for each of the {d} features, got {len(names)}.")
-    ax = _axes(ax)
+    ax, marked = _axes(ax), _checked_centers(centers, d)
     if d == 1:
         points, names = np.column_stack([points, clusters]), [*names, "cluster"]
+        marked = np.column_stack([marked, np.arange(len(marked))])
         ax.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     elif d > 2:
-        points, names = _principal_plane(points)
+        points, marked, names = _principal_plane(points, marked)
     _scatter(ax, points, clusters, sample_weight, numbered=d > 1)
+    _mark(ax, marked, clusters)
     spans = np.ptp(points, axis=0)
     if d > 1 and spans.max() < 5 * spans.min():  # True distances, unless they would flatten the picture.
         ax.set_aspect("equal", adjustable="datalim")
@@ -66,6 +70,7 @@ def plot_map(
     coordinates: ArrayLike,
     labels: ArrayLike,
     *,
+    centers: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
     ax: Axes | None = None,
 ) -> Axes:
@@ -75,12 +80,14 @@ def plot_map(
         raise ValueError(f"coordinates must have shape (n, 2), got {degrees.shape}.")
     clusters = _checked_labels(labels, len(degrees))
     latitude, longitude = degrees[:, 0], degrees[:, 1] % 360
-    ordered = np.sort(longitude)
+    marked = _checked_centers(centers, 2)
+    ordered = np.sort(np.append(longitude, marked[:, 1] % 360))
     gaps = np.diff(ordered, prepend=ordered[-1] - 360)
     west = ordered[gaps.argmax()] if gaps.max() > 90 else -180  # The whole world looks as it usually does.
     plane = np.column_stack([west + (longitude - west) % 360, latitude])
     ax = _axes(ax)
     _scatter(ax, plane, clusters, sample_weight, numbered=True)
+    _mark(ax, np.column_stack([west + (marked[:, 1] - west) % 360, marked[:, 0]]), clusters)
     middle = np.radians((latitude.min() + latitude.max()) / 2)
     ax.set_aspect(1 / max(np.cos(middle), 0.1))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{(x + 180) % 360 - 180:.7g}".replace("-", "−")))
@@ -139,6 +146,20 @@ def _checked_labels(labels: ArrayLike, n_points: int | None) -> IntArray:
     return array.astype(np.int64)
 
 
+def _checked_centers(centers: ArrayLike | None, d: int) -> FloatArray:
+    marked = np.empty((0, d)) if centers is None else point_array(centers, "centers")
+    if marked.shape[1] != d:
+        raise ValueError(f"centers must have {d} columns like the points, got shape {marked.shape}.")
+    return marked
+
+
+def _mark(ax: Axes, centers: FloatArray, clusters: IntArray) -> None:
+    if k := len(centers):
+        colours = _colours(max(k, clusters.max() + 1))[:k]
+        look: dict[str, Any] = {"marker": "*", "edgecolors": "black", "linewidths": 0.6}
+        ax.scatter(centers[:, 0], centers[:, 1], s=np.clip(8000 / k, 20, 160), c=colours, **look)
+
+
 def _colours(k: int) -> FloatArray:
     if k <= 20:
         palette = colormaps["tab20"](np.arange(20))
@@ -147,13 +168,14 @@ def _colours(k: int) -> FloatArray:
     return colormaps["turbo"](np.arange(k) * 0.618034 % 1)
 
 
-def _principal_plane(points: FloatArray) -> tuple[FloatArray, list[str]]:
+def _principal_plane(points: FloatArray, others: FloatArray) -> tuple[FloatArray, FloatArray, list[str]]:
     centred = points - points.mean(axis=0)
     sample = centred[_sample(len(points), 5000)]
     directions = np.linalg.svd(sample, full_matrices=len(sample) < 2).Vh[:2]
     plane = centred @ directions.T
     shares = np.square(plane).sum(axis=0) / (np.vdot(centred, centred) or 1)
-    return plane, [f"principal component {j + 1} ({share:.0%} of variance)" for j, share in enumerate(shares)]
+    names = [f"principal component {j + 1} ({share:.0%} of variance)" for j, share in enumerate(shares)]
+    return plane, (others - points.mean(axis=0)) @ directions.T, names
 
 
 def _sample(n: int, most: int) -> IntArray:

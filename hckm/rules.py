@@ -75,7 +75,7 @@ def _at_the_largest(instance: Instance, start: Clustering, rng: np.random.Genera
 
 
 def allowed_assignment(instance: Instance, centers: FloatArray, found: Assignment) -> Assignment:
-    """The same for centres that are given. Only with demands can a search have missed an allowed assignment."""
+    """The same for centres that are given. Only with demands can an allowed assignment have been missed."""
     objective, metric = instance.objective, instance.metric
     assert metric.places is not None
     chosen, row = metric.places.find(centers), int(objective.own_costs(found.labels, centers).argmax())
@@ -91,7 +91,8 @@ def allowed_assignment(instance: Instance, centers: FloatArray, found: Assignmen
             better = program.solve(_MOST_SECONDS, objective.cost(labels, centers), _MOST_NODES).labels
             cost = objective.cost(labels := labels if better is None else better, centers)
             return Assignment(labels, cost, found.prices, cost - min(found.lower_bound, cost))
-    text = " within the limits by allowed pairs. The best try failed at row {row}. Loosen the limits, or allow more pairs."
+    text = " within the limits by allowed pairs. The best try failed at row {row}. "
+    text += "Loosen the limits, or allow more pairs."
     if bound == math.inf:
         raise InfeasibleInstance.because("these facilities cannot serve all the {points}" + text, row=row)
     raise NoSolutionFound.because("no way was found, or ruled out, to serve all the {points}" + text, row=row)

@@ -50,10 +50,10 @@ def solve(
         sample_weight: What multiplies each point's cost, shape (n,). It does not count against the limits.
             With demands, weights or facilities, the guarantee is ``"none"``.
         power: A point costs its distance to this power, which is at least 1.
-        facilities: None lets a centre lie anywhere. ``"points"`` makes it a member of its cluster. An array of
-            shape (m, d) gives the places to choose from, each for at most one cluster.
-        metric: With ``"precomputed"``, X has each point's distance to each facility, shape (n, m), and ``inf``
-            forbids a pair. ``power`` applies to it. With ``facilities="points"`` it is square.
+        facilities: None lets a centre lie anywhere. ``"points"`` makes it a member of its cluster. An array
+            of shape (m, d) gives the places to choose from, each for at most one cluster.
+        metric: With ``"precomputed"``, X has each point's distance to each facility, shape (n, m), and
+            ``inf`` forbids a pair. ``power`` applies to it. With ``facilities="points"`` it is square.
         facility_capacity: The most points or demand that each facility can serve, shape (m,). ``size_max``
             holds too.
         km: ``"kmeanspp"``, ``"hsu"``, ``"local_search"``, or a :class:`hckm.km.KMSubroutine`.
@@ -73,7 +73,8 @@ def solve(
 
     Raises:
         InfeasibleInstance: If no clustering meets the limits.
-        NoSolutionFound: If no way to fit the demands or to serve every point was found, and none was ruled out.
+        NoSolutionFound: If no way to fit the demands or to serve every point was found, and none was ruled
+            out.
         TooLarge: If the work cannot finish or cannot fit in memory.
         hckm.errors.Unsupported: If a subroutine or the refinement says that it does not take the instance.
 

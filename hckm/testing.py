@@ -2,8 +2,8 @@
 
 Each check raises ``AssertionError``, naming the broken rule and the instance that shows it. It tries all that
 the plug-in claims by its :class:`hckm.Support`, and passes over an instance on which it raises
-``Unavailable``. A plug-in that claims nothing is not tried on many clusters, where it might never end, and
-gets only a warning if it fails with demands or weights.
+``Unavailable``. A plug-in that claims nothing is not tried on many clusters, where it might never end, or
+on other powers and facilities. It gets only a warning if it fails with demands or weights.
 """
 
 import warnings
@@ -60,7 +60,7 @@ def _check(plugin: object, rules: Callable[[Instance], None]) -> None:
     silent, tried, reasons = support_of(plugin) is None, 0, []
     for name, instance in _instances():
         many = "many_clusters" in features_of(instance)
-        if silent and many:
+        if silent and (many or instance.metric.general):
             continue
         try:
             require_support(plugin, instance)
@@ -94,7 +94,7 @@ def _km_rules(subroutine: KMSubroutine, instance: Instance) -> None:
     _require(np.allclose(own, costs.min(axis=1), atol=0), "each point must be in its nearest site's region")
     _require(np.isclose(result.cost, own.sum(), atol=0), f"its cost must be {own.sum()}, not {result.cost}")
     if result.factor.certain and instance.n_points <= _MOST_POINTS_TO_SOLVE:
-        least = optimum(instance.points, instance.n_clusters, None).cost
+        least = optimum(instance.points, instance.n_clusters, None, power=instance.power).cost
         _require_factor("λ₁", result.factor.value, result.cost, least)
 
 
@@ -103,7 +103,8 @@ def _h_rules(subroutine: HSubroutine, instance: Instance) -> None:
     sites, regions = np.unique(repeated, axis=0, return_inverse=True)
     posed = view_of(instance).h_problem(from_regions(sites, regions.ravel(), 0.0, NO_FACTOR))[0]
     problem, intact = (
-        HProblem.create(sites.copy(), posed.weights, posed.size_min, posed.size_max) for _ in range(2)
+        HProblem.create(sites.copy(), posed.weights, posed.size_min, posed.size_max, power=instance.power)
+        for _ in range(2)
     )
     result, again = (place_centers(subroutine, problem, np.random.default_rng(0)) for _ in range(2))
     for field in ("sites", "weights", "size_min", "size_max", "distances"):
@@ -122,10 +123,13 @@ def _refinement_rules(refinement: Refinement, instance: Instance) -> None:
     result, again = (improve(refinement, instance, start, np.random.default_rng(0)) for _ in range(2))
     _require(np.array_equal(limits, [instance.size_min, instance.size_max]), "it must not change the limits")
     _require(np.array_equal(result.labels, again.labels), "the same rng must give the same labels")
-    cost = partition_cost(instance.points, result.labels, instance.sample_weight)
+    if instance.metric.places is None:
+        cost = partition_cost(instance.points, result.labels, instance.sample_weight, instance.power)
+    else:
+        cost = instance.clustering(result.labels).cost
     _require(np.isclose(result.cost, cost), f"its cost must be {cost}, not {result.cost}")
     at_centers = instance.objective.cost(result.labels, result.centers)
-    _require(np.isclose(at_centers, cost), "its centres must be the centroids of its clusters")
+    _require(np.isclose(at_centers, cost), "its centres must be the best ones for its clusters")
 
 
 def _method_rules(method: Callable[..., Any], instance: Instance) -> None:
@@ -138,8 +142,10 @@ def _labels(method: Callable[..., Any], instance: Instance, time_limit: float | 
     n, k = instance.n_points, instance.n_clusters
     lower, upper = instance.size_min * (instance.size_min > 1), instance.size_max
     size_min, size_max = (sizes.tolist() if np.ptp(sizes) else int(sizes[0]) for sizes in (lower, upper))
-    amounts = {"demands": instance.demands, "sample_weight": instance.sample_weight}
-    problem = SimpleNamespace(points=instance.points, k=k, size_min=size_min, size_max=size_max, **amounts)
+    given = {"facilities": None, "metric": "euclidean", "facility_capacity": None} | instance.arguments
+    problem = SimpleNamespace(
+        **given | {"points": given["X"], "k": k, "size_min": size_min, "size_max": size_max}
+    )
     returned = method(problem, 0, time_limit)
     labels = np.array(getattr(returned, "labels", returned))
     whole = labels.shape == (n,) and labels.dtype.kind in "iu" and labels.min() >= 0 and labels.max() < k
@@ -179,6 +185,11 @@ def _instances() -> Iterator[tuple[str, Instance]]:
     both = dict[str, Any](demands=demands / 4, sample_weight=weights)
     yield "demands, weights and unequal limits", Instance.create(cloud, 3, [2.5, 7, 4], [0, 4, 2], **both)
     yield "many clusters", Instance.create(rng.normal(size=(2500, 2)), 1030, 3)
+    yield "a power of 1", Instance.create(clumps, 3, 5, power=1)
+    yield "a power of 3 and demands", Instance.create(cloud, 3, 18, demands=demands, power=3)
+    yield "centres among the points", Instance.create(clumps, 3, 5, facilities="points")
+    yield "given facilities", Instance.create(cloud, 3, 5, facilities=rng.normal(size=(5, 2)))
+    yield "a table of distances", Instance.create(rng.random((12, 5)), 3, 5, metric="precomputed")
 
 
 def _require(condition: bool | np.bool_, rule: str) -> None:

@@ -1,4 +1,4 @@
-"""What the KM and H subroutines get to see. They count points, and have free centres. All else needs stand-ins."""
+"""What the KM and H subroutines get to see. Demands, weights and facilities need stand-ins."""
 
 from dataclasses import dataclass, replace
 

@@ -3,6 +3,7 @@ parts:
   - pairs
   - looseness
   - worst_cases
+  - powers
   - factors
   - scaling
   - capacity

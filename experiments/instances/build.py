@@ -13,7 +13,16 @@ from typing import Any
 import numpy as np
 from hydra.utils import get_object
 
-from hckm.checks import amount_vector, point_array, point_values, real_number, size_vector, whole_number
+from hckm.checks import (
+    amount_vector,
+    distance_table,
+    is_word,
+    point_array,
+    point_values,
+    real_number,
+    size_vector,
+    whole_number,
+)
 from hckm.typing import FloatArray
 
 from .best_known import best_known_cost
@@ -21,13 +30,13 @@ from .dataset import Dataset, Limit, Problem
 
 STATED = ("k", "size_min", "size_max", "slack")
 """The attributes of a problem that its records state."""
-SHAPE_KEYS = ("n", "d", *STATED)
-FOLDER_KEYS = ("balanced_dir", "demands_dir", "planar_dir", "embeddings_dir")
+SHAPE_KEYS = ("n", "d", *STATED, "power", "facilities")
+FOLDER_KEYS = ("balanced_dir", "demands_dir", "planar_dir", "medians_dir", "embeddings_dir")
 DEFAULT_SLACK = 1.1
 
 
 def with_shape(instance: Mapping[str, Any], shape: Mapping[str, Any]) -> dict[str, Any]:
-    """The instance's config, with the top-level n, d, k and limits in place of its own."""
+    """The instance's config, with the top-level n, d, k, limits, power and facilities in place of its own."""
     given = {name: shape[name] for name in SHAPE_KEYS if shape.get(name) is not None}
     merged = {name: value for name, value in instance.items() if value is not None or name not in SHAPE_KEYS}
     if "slack" in given or "size_max" in given:
@@ -52,10 +61,14 @@ def build_problem(config: Mapping[str, Any]) -> Problem:
     left = {name: config[name] for name in SHAPE_KEYS if name in config and name not in taken}
     loaded = loader(**{name: value for name, value in config.items() if name not in (*left, "_target_")})
     source = loaded if isinstance(loaded, Dataset) else Dataset(loaded)
-    whole = point_array(source.points, "The instance")
+    check = distance_table if source.metric == "precomputed" else point_array
+    whole = check(source.points, "The instance")
     rows = _rows(len(whole), left.get("n"))
+    measure = _measure(source, left, rows, whole.shape[1])
     points = _columns(whole, left.get("d"))
-    points = points if isinstance(rows, slice) else point_array(points[rows], "The sample")
+    if not isinstance(rows, slice):
+        square = source.metric == "precomputed" and is_word(source.facilities, "points")
+        points = check(points[rows][:, rows] if square else points[rows], "The sample")
     demands, weights = (
         None if (values := getattr(source, name)) is None else _amounts(values, name, len(whole), rows)
         for name in ("demands", "sample_weight")
@@ -69,15 +82,42 @@ def build_problem(config: Mapping[str, Any]) -> Problem:
     if k is None:
         raise ValueError("This instance has no number of clusters of its own. Give one, such as k=5.")
     k = whole_number(k, "k", 1)
-    problem = Problem(points, k, *_limits(config, source, len(points), k, demands), source, demands, weights)
+    problem = Problem(
+        points, k, *_limits(config, source, len(points), k, demands), source, demands, weights, **measure
+    )
     own = (whole.shape, source.k, np.asarray(source.size_min).tolist(), np.asarray(source.size_max).tolist())
-    if own != (points.shape, k, problem.size_min, problem.size_max):
+    remeasured = problem.power != source.power or type(problem.facilities) is not type(
+        _measure(source, {}, rows, whole.shape[1])["facilities"]
+    )
+    if remeasured or own != (points.shape, k, problem.size_min, problem.size_max):
         source = Dataset(
             points, name=source.name, credit=source.credit, columns=source.columns, notes=source.notes
         )
-    if source.known_cost is None:
+    if source.known_cost is None and not problem.measure:
         source = replace(source, known_cost=best_known_cost(config["_target_"], problem))
     return replace(problem, source=source)
+
+
+def _measure(source: Dataset, config: Mapping[str, Any], rows: Any, d: int) -> dict[str, Any]:
+    """The config can make the centres ``free``, or put them on the ``points``."""
+    facilities, capacity, wanted = source.facilities, source.facility_capacity, config.get("facilities")
+    if wanted not in (None, "points", "free"):
+        raise ValueError(
+            f"facilities must be points, free or null, got {wanted!r}. A loader can give other places."
+        )
+    if wanted == "free" and source.metric == "precomputed":
+        raise ValueError("This instance is a table of distances, so its centres cannot be free.")
+    if wanted is not None and not is_word(facilities, wanted):
+        facilities, capacity = None if wanted == "free" else wanted, None
+    if not (facilities is None or isinstance(facilities, str)):
+        facilities = point_array(facilities, "facilities")
+    if config.get("d", d) != d and (source.metric == "precomputed" or isinstance(facilities, np.ndarray)):
+        raise ValueError("d cannot be changed for a table of distances, or for given facilities.")
+    if capacity is not None:
+        capacity = np.asarray(capacity, float)
+        capacity = capacity[rows] if capacity.ndim and isinstance(facilities, str) else capacity
+    power = real_number(config.get("power", source.power), "power", 1)
+    return {"power": power, "facilities": facilities, "metric": source.metric, "facility_capacity": capacity}
 
 
 def _amounts(values: Any, name: str, count: int, rows: Any) -> FloatArray:

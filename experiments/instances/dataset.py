@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 import hckm
 from hckm.typing import FloatArray, SizeLimit
 
@@ -32,7 +34,9 @@ class Dataset:
         columns: For a user's table, the names of the columns that became the coordinates.
         notes: What its reader assumed or skipped.
         demands: What each point counts against the limits, shape (n,), or None for 1 each.
-        sample_weight: What multiplies each point's squared distance, likewise.
+        sample_weight: What multiplies each point's cost, likewise.
+        power, facilities, metric, facility_capacity: As in ``hckm.solve``. With ``metric="precomputed"``,
+            ``points`` is the table of distances. The config's ``power`` and ``facilities`` come first.
     """
 
     points: FloatArray = field(repr=False)
@@ -48,6 +52,10 @@ class Dataset:
     notes: tuple[str, ...] = ()
     demands: FloatArray | None = field(default=None, repr=False)
     sample_weight: FloatArray | None = field(default=None, repr=False)
+    power: float = 2
+    facilities: Any = field(default=None, repr=False)
+    metric: str = "euclidean"
+    facility_capacity: Any = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +70,18 @@ class Problem:
     source: Dataset
     demands: FloatArray | None = None
     sample_weight: FloatArray | None = None
+    power: float = 2
+    facilities: Any = None
+    metric: str = "euclidean"
+    facility_capacity: FloatArray | None = None
+
+    @property
+    def measure(self) -> dict[str, Any]:
+        """The power, facilities, metric and capacities, as far as they are not the default."""
+        given = {"facilities": self.facilities, "facility_capacity": self.facility_capacity}
+        given |= {"power": None if self.power == 2 else float(self.power)}
+        given |= {"metric": None if self.metric == "euclidean" else self.metric}
+        return {name: value for name, value in given.items() if value is not None}
 
     @property
     def amounts(self) -> dict[str, Any]:
@@ -73,10 +93,12 @@ class Problem:
     def data_hash(self) -> str:
         content = hashlib.sha256(repr(self.points.shape).encode())
         content.update(self.points.data)
-        for name, values in self.amounts.items():
-            content.update(name.encode() + values.tobytes())
+        for name, values in (self.amounts | self.measure).items():
+            content.update(name.encode() + np.asarray(values).tobytes())
         return content.hexdigest()[:20]
 
     def to_instance(self) -> "hckm.Instance":
         """Raises ``hckm.InfeasibleInstance`` if no clustering meets the limits."""
-        return hckm.Instance.create(self.points, self.k, self.size_max, self.size_min, **self.amounts)
+        return hckm.Instance.create(
+            self.points, self.k, self.size_max, self.size_min, **self.amounts, **self.measure
+        )

@@ -26,6 +26,11 @@ class Algorithm1:
             size_min=problem.size_min,
             demands=problem.demands,
             sample_weight=problem.sample_weight,
+            **{
+                name: getattr(problem, name)
+                for name in ("power", "facilities", "metric", "facility_capacity")
+                if hasattr(problem, name)
+            },
             random_state=seed,
             time_limit=time_limit,
             **vars(self),

@@ -24,13 +24,21 @@ class KMeansPPLloyd:
     max_iter: int = 300
 
     def __call__(self, problem: Problem, seed: int, time_limit: float | None) -> Clustering:
+        if problem.facility_capacity is not None or (
+            problem.metric == "precomputed" and np.isinf(problem.points).any()
+        ):
+            raise Unavailable(
+                "Lloyd's steps alone may break the capacity of a facility, or use a forbidden pair."
+            )
         instance, rng = problem.to_instance(), np.random.default_rng(seed)
         starts = range(whole_number(self.n_init, "n_init", 1))
         return min((self._descend(instance, rng) for _ in starts), key=lambda found: found.cost)
 
     def _descend(self, instance: Instance, rng: np.random.Generator) -> Clustering:
         # Rows repeat where there are fewer distinct points than clusters.
-        rows = np.resize(d2_sample(instance.points, instance.n_clusters, rng), instance.n_clusters)
+        rows = np.resize(
+            d2_sample(instance.points, instance.n_clusters, rng, power=instance.power), instance.n_clusters
+        )
         return lloyd_from(instance, instance.points[rows], rng, Lloyd(max_iter=self.max_iter))
 
 
@@ -49,6 +57,7 @@ class SklearnKMeans:
     def __call__(self, problem: Problem, seed: int, time_limit: float | None) -> Answer:
         from sklearn.cluster import KMeans
 
+        _require_squares(problem, "KMeans")
         model = KMeans(problem.k, n_init=self.n_init, max_iter=self.max_iter, random_state=seed)
         model.fit(problem.points, sample_weight=problem.sample_weight)
         return Answer(model.labels_, model.n_iter_)
@@ -71,6 +80,7 @@ class KMeansConstrained:
     def __call__(self, problem: Problem, seed: int, time_limit: float | None) -> Answer:
         import k_means_constrained
 
+        _require_squares(problem, "k-means-constrained")
         if problem.demands is not None or problem.sample_weight is not None:
             raise Unavailable("k-means-constrained takes neither demands nor sample weights.")
         if isinstance(problem.size_min, list) or isinstance(problem.size_max, list):
@@ -106,6 +116,7 @@ class FaissBalanced:
     def __call__(self, problem: Problem, seed: int, time_limit: float | None) -> Answer:
         from faiss.contrib.e_means import NumpyEmeansBalanced
 
+        _require_squares(problem, "Faiss")
         instance = problem.to_instance()
         if not instance.plain:
             raise Unavailable("Faiss takes neither demands nor weights.")
@@ -113,3 +124,8 @@ class FaissBalanced:
         centers, _ = model.train(problem.points.astype(np.float32))
         found = assign(problem.points, centers, instance.size_max, size_min=instance.size_min)
         return Answer(found.labels, self.nepochs)
+
+
+def _require_squares(problem: Problem, name: str) -> None:
+    if getattr(problem, "measure", None):
+        raise Unavailable(f"{name} knows only squared distances to free centres.")

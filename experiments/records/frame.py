@@ -11,7 +11,7 @@ from .schema import FAILED, FIELDS, STAGES, Record
 if TYPE_CHECKING:
     import pandas as pd
 
-_NOT_COLUMNS = ("config", "labels", "slot", "traceback")
+_NOT_COLUMNS = ("config", "labels", "chosen", "slot", "traceback")
 _SHARED = (
     *("best_known", "best_bound", "ratio_best_known", "ratio_certified"),
     *(f"audit.lambda{number}_{side}" for number in (1, 2) for side in ("low", "high")),
@@ -60,6 +60,7 @@ def table_of(records: Sequence[Record], folders: Sequence[str] | None = None) ->
 def _row(record: Record, shared: Denominators) -> dict[str, Any]:
     bracket = shared.of(record)
     row: dict[str, Any] = {"failed": record["status"] in FAILED, "ignores_capacity": False}
+    row |= {"power": 2.0, "facilities": "free", "metric": "euclidean"}  # what a record without them had
     row |= {"instance_id": instance_id(record), "best_known": bracket.cost, "best_bound": bracket.bound}
     if record["status"] == "ok":
         row["ratio_best_known"], row["ratio_certified"] = bracket.interval(record["cost"])

@@ -30,7 +30,12 @@ _ADDED_IN_2 = (
     "plugins",
     "origin",
 )
-_ADDED_IN_3: dict[str, tuple[type, ...]] = {"plan": (dict,)}
+_ADDED_IN_3: dict[str, tuple[type, ...]] = {
+    "plan": (dict,),
+    "power": _NUMBER,
+    **dict.fromkeys(["facilities", "metric"], (str,)),
+    "chosen": (list,),
+}
 """An entry here is all that a new field needs: a record that was stored without it loads with None."""
 
 FIELDS: dict[str, tuple[type, ...]] = {

@@ -4,7 +4,7 @@ import hashlib
 import json
 import logging
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -55,10 +55,12 @@ def cached(
     # A change to the bounds, to the solver or to this package retires what they have cached.
     code = source_version(Path(hckm.__file__).parent, Path(__file__).parent)
     digest = hashlib.sha256(f"{code} {float(effort)}".encode())
-    for entry in fields(problem):
-        if isinstance(value := getattr(problem, entry.name), np.ndarray):
-            digest.update(f"{entry.name} {value.shape}".encode())
+    for key, value in (vars(problem) if isinstance(problem, HProblem) else problem.arguments).items():
+        if isinstance(value, np.ndarray) and key != "distances":
+            digest.update(f"{key} {value.shape}".encode())
             digest.update(np.ascontiguousarray(value).data)
+        elif key in ("power", "facilities", "metric"):
+            digest.update(f"{key} {value}".encode())
     path = Path(folder) / f"{name}-{digest.hexdigest()[:32]}.json"
     if stored := _read(path):
         return stored

@@ -4,8 +4,10 @@ No clock decides how much work a bound or a strong solution gets, so an instance
 busy machine.
 """
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +31,7 @@ _QUICKER_THAN_A_FILE = 1_000  # multiplicity vectors
 # Where the effort buys no closer bound than this, the neighbour bound is likely to.
 _NEIGHBORS_GAP = 1.5
 _LEAST_SECONDS = 0.1
+_MOST_PROGRAM_WORK = 1e9
 _MOST_TRIALS_PER_CLUSTER = 100
 _SAMPLE, _SAMPLE_PER_CLUSTER = 12_000, 600  # The search makes its trials on at most this many points.
 _MOST_SWAPPING = 2e8  # centres × sites²
@@ -82,25 +85,31 @@ def references_for(
         gap: Improve the strong solution too, until it is proved to be so near the optimum.
     """
     effort = real_number(effort, "The effort for references", 0)
-    unlimited = Instance.create(
-        instance.points, instance.n_clusters, None, sample_weight=instance.sample_weight
-    )
-    kmeans = _strongest(unlimited, folder, effort if factors and instance.plain else 0.0)
     capacitated = _strongest(instance, folder, effort, gap)
+    if _has_facilities(instance):  # No factor is measured, and the bound without limits would be no stronger.
+        return References(capacitated, Reference(0.0, "lower_bound", "none"), folder, effort)
+    unlimited = Instance.create(
+        instance.points, instance.n_clusters, None, sample_weight=instance.sample_weight, power=instance.power
+    )
+    kmeans = _strongest(unlimited, folder, effort if factors and instance.analysed else 0.0)
     if capacitated.kind == "lower_bound" and kmeans.value > capacitated.value:
         capacitated = replace(capacitated, value=kmeans.value, method=kmeans.method)
     return References(capacitated, kmeans, folder, effort)
 
 
+def _has_facilities(instance: Instance) -> bool:
+    return "facilities" in instance.arguments
+
+
 def _strongest(instance: Instance, folder: Path | None, effort: float, gap: float | None = None) -> Reference:
     def compute() -> Reference:
-        if found := optimum_in_reach(instance):
+        if found := optimum_in_reach(instance, _MOST_PROGRAM_WORK if _has_facilities(instance) else math.inf):
             return Reference(found.cost, "optimum", found.method, found.cost, found.labels.tolist())
         strong = strong_clustering(instance, min(effort / 2, _MOST_SEARCH))
         if gap is not None and strong is not None:
-            best = optimum_with_effort(instance, effort, strong.labels, gap)
+            best = optimum_with_effort(instance, effort, strong, gap)
             return Reference(best.lower_bound, "lower_bound", best.method, best.cost, best.labels.tolist())
-        bound = bound_with_effort(instance, effort, None if strong is None else strong.labels)
+        bound = bound_with_effort(instance, effort, strong)
         reference = Reference(bound.value, "lower_bound", bound.method)
         if strong is None:
             return reference
@@ -113,27 +122,26 @@ def _strongest(instance: Instance, folder: Path | None, effort: float, gap: floa
     return cached(folder, "instance" if gap is None else f"within-{gap!r}", instance, effort, compute)
 
 
-def strong_clustering(instance: Instance, effort: float) -> Clustering | None:
+def strong_clustering(instance: Instance, effort: float) -> Any:
     """The default solver's answer, then about ``effort`` seconds of search. None if the solver refuses."""
     n, d, k = instance.n_points, instance.n_features, instance.n_clusters
     try:
-        default = solve(
-            instance.points,
-            k,
-            instance.size_max,
-            size_min=instance.size_min,
-            demands=instance.demands,
-            sample_weight=instance.sample_weight,
-        )
+        default = solve(**instance.arguments)
     except (TooLarge, NoSolutionFound):
         return None
-    start = Clustering(default.labels, default.centers, default.cost)
     each = 2e-4 + min(n, max(_SAMPLE, _SAMPLE_PER_CLUSTER * k)) * (1e-6 + 4e-9 * k * d)
     if not instance.plain:  # Each trial anneals a few clusters.
         each = 3e-3 + min(n, 8 * n / k) * 1e-5 * (1 + d / 5)
     trials = min(
         int(max(effort, _LEAST_SECONDS) / each), int(_MOST_TRIALS_PER_CLUSTER * k * max(effort, 0.1))
     )
+    if _has_facilities(instance):
+        return (
+            solve(**instance.arguments, start=default, refine=Search(trials), random_state=1)
+            if trials
+            else default
+        )
+    start = Clustering(default.labels, default.centers, default.cost)
     return Search(trials)(instance, start, np.random.default_rng(1)) if trials else start
 
 

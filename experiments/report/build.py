@@ -27,11 +27,12 @@ from .topics import (
     looseness,
     paired,
     pairs,
+    powers,
     scaling,
     workloads,
 )
 
-_TOPICS = (pairs, paired, anytime, looseness, framework, factors, scaling, capacity, comparison)
+_TOPICS = (pairs, paired, anytime, looseness, framework, powers, factors, scaling, capacity, comparison)
 TOPICS = [*(module.TOPIC for module in _TOPICS), *workloads.TOPICS, illustration.TOPIC]
 _DPI = 200
 _USUAL = Choices()

@@ -25,7 +25,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         km = _subroutine(arguments.km, "--km", hckm.km.BUILTINS)
         h = _subroutine(arguments.h, "--h", hckm.hmetric.BUILTINS)
         arguments.output.mkdir(parents=True, exist_ok=True)
-        names = ("recenter", "stage", "max_lambda1", "evaluations", "max_points", "max_clusters")
+        names = ("recenter", "stage", "max_lambda1", "evaluations", "max_points", "max_clusters", "power")
         for seed in arguments.seeds:
             case = search(km, h, seed=seed, progress=True, **{name: vars(arguments)[name] for name in names})
             overrides = store(case, arguments.output)
@@ -51,6 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--recenter", action=argparse.BooleanOptionalAction, default=True, help="move sites to centroids")
     add("--stage", choices=STAGES, default="update", help="raise the cost after this stage")
     add("--max-lambda1", type=float, help="count only runs whose measured λ₁ is at most this")
+    add("--power", type=float, default=2, help="of the distances in the cost")
     add("--evaluations", type=int, default=20_000, help="instances to solve in each search")
     add("--seeds", type=int, nargs="+", default=[0], help="one search, and one stored instance, for each")
     add("--max-points", type=int, default=40, help="the greatest n")

@@ -35,19 +35,22 @@ class _Objective:
     recenter: bool
     stage: str
     max_lambda1: float | None
+    power: float
 
     def solve(self, case: Candidate) -> hckm.Solution:
         options = {"km": self.km, "h": self.h, "recenter": self.recenter, "refine": "none"}
-        return hckm.solve(case.points, case.k, case.size_max, random_state=case.seed, **options)
+        return hckm.solve(
+            case.points, case.k, case.size_max, random_state=case.seed, power=self.power, **options
+        )
 
     def ratio(self, case: Candidate) -> float:
         """The exact ratio, or 0 for an instance that does not count."""
-        optimum = hckm.optimum(case.points, case.k, case.size_max).cost
+        optimum = hckm.optimum(case.points, case.k, case.size_max, power=self.power).cost
         if optimum <= _LEAST_OPTIMUM * case.points.size:
             return 0.0
         solution = self.solve(case)
         if self.max_lambda1 is not None and solution.costs["km"] > 0:
-            kmeans = hckm.optimum(case.points, case.k, None).cost
+            kmeans = hckm.optimum(case.points, case.k, None, power=self.power).cost
             if solution.costs["km"] > self.max_lambda1 * kmeans * (1 + 1e-9):
                 return 0.0
         return solution.costs[self.stage] / optimum
@@ -85,6 +88,7 @@ def search(
     max_points: int = 40,
     max_clusters: int = 4,
     progress: bool = False,
+    power: float = 2,
 ) -> WorstCase:
     """Move the points of tiny instances to raise the exact ratio of Algorithm 1, without refinement.
 
@@ -104,6 +108,7 @@ def search(
         max_points: The greatest n. Only instances on a line grow beyond 12 points.
         max_clusters: The greatest k, at most 8.
         progress: Whether to show a progress bar.
+        power: That of the distances in the cost. At 1 the bound is 5 where λ₁ = λ₂ = 1.
     """
     if stage not in STAGES:
         raise ValueError(f"stage must be one of {', '.join(map(repr, STAGES))}, got {stage!r}.")
@@ -118,7 +123,7 @@ def search(
     if max_lambda1 is not None:
         real_number(max_lambda1, "max_lambda1", 0)
     km, h = option(km, "km", hckm.km.BUILTINS), option(h, "h", hckm.hmetric.BUILTINS)
-    objective = _Objective(km, h, bool(recenter), stage, max_lambda1)
+    objective = _Objective(km, h, bool(recenter), stage, max_lambda1, real_number(power, "power", 1))
     rng = np.random.default_rng(whole_number(seed, "seed", 0))
 
     starts = [random_start(rng, max_points, max_clusters) for _ in range(1 + evaluations // 20)]
@@ -139,7 +144,7 @@ def search(
 
 
 def _describe(objective: _Objective, case: Candidate) -> WorstCase:
-    instance = hckm.Instance.create(case.points, case.k, case.size_max)
+    instance = hckm.Instance.create(case.points, case.k, case.size_max, power=objective.power)
     references, solution = references_for(instance, None), objective.solve(case)
     report, optimum = audit(instance, solution, references), references.capacitated.value
     lambda1, lambda2 = report["lambda1"]["measured"], report["lambda2"]["measured"]
@@ -155,5 +160,5 @@ def _describe(objective: _Objective, case: Candidate) -> WorstCase:
         paper_bound=measured.paper,
         sharper_bound=measured.sharper,
         **vars(case),
-        **{name: getattr(objective, name) for name in ("km", "h", "recenter", "stage")},
+        **{name: getattr(objective, name) for name in ("km", "h", "recenter", "stage", "power")},
     )

@@ -45,13 +45,17 @@ class WorstCase:
     recenter: bool
     stage: str
     size_min: int = 0
+    power: float = 2
 
     def __str__(self) -> str:
         n, d = self.points.shape
+        aside = (
+            f"and the paper's {self.paper_bound:.4g}" if self.power == 2 else f"for the power {self.power:g}"
+        )
         return (
             f"ratio {self.ratio:.4f} after the {self.stage} (mean over seeds {self.mean_ratio:.4f}) at n={n} "
             f"d={d} k={self.k} size_max={self.size_max}; at the measured factors the sharper bound is "
-            f"{self.sharper_bound:.4g} and the paper's {self.paper_bound:.4g}"
+            f"{self.sharper_bound:.4g} {aside}"
         )
 
 
@@ -64,11 +68,13 @@ def store(case: WorstCase, folder: str | Path, name: str | None = None) -> list[
         The overrides with which ``hckm-run --config-dir folder`` repeats the run.
     """
     folder = Path(folder)
-    measured = {key: value for key, value in vars(case).items() if key not in ("points", "km", "h")}
+    measured = {key: value for key, value in vars(case).items() if key not in ("points", "km", "h", "power")}
+    power = {} if case.power == 2 else {"power": case.power}
+    measured |= power
     subroutines = [(_path(part), _parameters(part)) for part in (case.km, case.h)]
     content = repr((case.points.tolist(), measured, subroutines))
     name = name or f"worst_{hashlib.sha256(content.encode()).hexdigest()[:8]}"
-    instance = {"_target_": _path(known.listed), "k": case.k, "size_max": case.size_max}
+    instance = {"_target_": _path(known.listed), "k": case.k, "size_max": case.size_max, **power}
     _write_config(folder / "instance" / f"{name}.yaml", instance | {"points": case.points.tolist()})
     overrides = [
         f"instance={name}",

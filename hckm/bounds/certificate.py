@@ -20,8 +20,8 @@ def certificate_writer(
         return lambda instance, standing: None
     if instance.metric.general:
         raise ValueError(
-            "A certificate can be written only for squared distances to free centres, since hckm verify checks no "
-            "others. Leave it out to get the bound alone."
+            "A certificate can be written only for squared distances to free centres, since hckm "
+            "verify checks no others. Leave it out to get the bound alone."
         )
     if not isinstance(path, str | os.PathLike) or not os.path.basename(path) or os.path.isdir(path):
         raise ValueError(f"certificate must be the name of a file to write, got {path!r}.")

@@ -35,8 +35,8 @@ class Optimum:
     Attributes:
         labels: The cluster of each point, shape (n,). Cluster j meets the j-th limits.
         cost: That of the labels at their best centres.
-        method: ``"subsets"``, ``"intervals"`` or ``"program"`` for an exact optimum, or ``"trivial"`` where only one
-            partition exists. Otherwise it is the method of the :class:`LowerBound`.
+        method: ``"subsets"``, ``"intervals"`` or ``"program"`` for an exact optimum, or ``"trivial"`` where
+            only one partition exists. Otherwise it is the method of the :class:`LowerBound`.
         lower_bound: No partition within the limits costs less. For an exact optimum it is ``cost``.
         optimal: Whether ``gap`` is at most the one that was asked for.
         facilities: The index of each cluster's facility, or None where centres are free.
@@ -73,7 +73,9 @@ def optimum_in_reach(instance: Instance, most_work: float = math.inf) -> Optimum
     """The optimum, or None if no exact method reaches the instance within about so many nanoseconds."""
     n, k = instance.n_points, instance.n_clusters
     if (places := instance.metric.places) is not None:
-        most = MOST_EXACT_PAIRS if most_work == math.inf else min(_MOST_TIMED_PAIRS, most_work / _WORK_PER_PAIR)
+        most = (
+            MOST_EXACT_PAIRS if most_work == math.inf else min(_MOST_TIMED_PAIRS, most_work / _WORK_PER_PAIR)
+        )
         return _by_program(instance) if n * len(places) <= most else None
     if instance.metric.radius:  # On a sphere a centre can be a local optimum only.
         return None

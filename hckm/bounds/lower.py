@@ -40,7 +40,8 @@ class LowerBound:
         value: The bound. It is 0 where nothing more could be proved.
         method: The one that gave it: ``"centers"``, ``"semidefinite"``, ``"line"``, ``"spectral"``,
             ``"framework"``, ``"neighbors"``, or ``"subsets"`` for a dozen points or fewer. With facilities it
-            is ``"facilities"`` or ``"program"``, and for another power ``"cells"``, ``"members"`` or an exact one.
+            is ``"facilities"`` or ``"program"``, and for another power ``"cells"``, ``"members"`` or an exact
+            one.
         cost: The cost of ``start``, or else of a solution found on the way. It is infinite if time ran out
             before there was one.
     """
@@ -190,6 +191,7 @@ def given_start(start: Solution | ArrayLike, instance: Instance) -> Start:
     found = Start.of(instance, labels, near=facilities_of(start, instance))
     if not instance.allows(found.cost):
         raise ValueError(
-            "start has a cluster that no facility may serve. Pass a solution of this instance, or leave start out."
+            "start has a cluster that no facility may serve. "
+            "Pass a solution of this instance, or leave start out."
         )
     return found

@@ -49,7 +49,8 @@ def optimum(
     Without one it is exact. In any dimension and with any limits that reaches n = 17, and up to 22 for few
     clusters. For points on a line (in any dimension) with equal limits it reaches n = 15,000 for any k, and
     a million for k up to 50. Unequal limits on a line are solved too, while there are few distinct ones.
-    With demands or weights a line is no help. With facilities it reaches 2,500 pairs of a point and a facility.
+    With demands or weights a line is no help. With facilities it reaches 2,500 pairs of a point and a
+    facility.
 
     Args:
         X: Points, shape (n, d), or (n,) in one dimension.
@@ -120,9 +121,9 @@ def _prove(instance: Instance, standing: Standing, effort: Effort | None, progre
         work_on(instance, standing, effort, progress, searching=not found)
     elif effort is None and not found and (places := instance.metric.places) is not None:
         raise TooLarge(
-            f"The exact optimum of {instance.n_points:,} points and {len(places):,} facilities is out of reach. It "
-            f"is computed for up to {MOST_EXACT_PAIRS:,} pairs of them. Give a time_limit, such as time_limit=60, "
-            "to search at any size and prove the result within a gap."
+            f"The exact optimum of {instance.n_points:,} points and {len(places):,} facilities is out of "
+            f"reach. It is computed for up to {MOST_EXACT_PAIRS:,} pairs of them. Give a time_limit, such as "
+            "time_limit=60, to search at any size and prove the result within a gap."
         )
     elif effort is None and not found:
         raise TooLarge(

@@ -12,6 +12,7 @@ from .. import __version__
 _DESCRIPTION = """\
 Split the rows of a table into clusters within size limits, at a low sum of
 squared distances, and write the table back with a 'cluster' column.
+With facilities it also gets each row's 'facility' and 'distance'.
 The columns used, the sizes and the cost are reported on standard error."""
 _VERIFY = """\
 Prove the lower bound in a certificate again, and check the cost and the limits of its solution.
@@ -21,6 +22,8 @@ examples:
   hckm cluster pupils.csv -k 4 --balanced --standardize -o classes.csv
   hckm cluster stops.xlsx --size-max 25 --latlon -o routes.xlsx --plot map.png
   hckm cluster orders.csv --demand kg --size-max 1200 -o vans.csv
+  hckm cluster shops.csv -k 5 --latlon --power 1 --facilities depots.csv
+  hckm cluster shops.csv -k 5 --size-max 40 --power 1 --distances minutes.csv
   hckm cluster points.npy --size-max 50,30,20 --certify > clusters.csv"""
 
 
@@ -51,11 +54,12 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     if arguments.command == "verify":
         return arguments
     arguments.certify |= arguments.certificate is not None
-    if arguments.file is None:
-        if len(arguments.columns or []) < 2:
-            cluster.error("give the FILE to cluster, or - for standard input")
+    if arguments.file is None and len(arguments.columns or []) > 1:
         arguments.file = arguments.columns.pop()  # --columns takes every word after it.
-    may_bring_capacity = ".vrp" in arguments.file.lower()
+    if arguments.file is None and arguments.distances is None:
+        cluster.error("give the FILE to cluster, or - for standard input")
+    _check_measure(arguments, cluster)
+    may_bring_capacity = ".vrp" in (arguments.file or "").lower()
     _read_sizes(arguments, cluster, may_have_demands=arguments.demand is not None or may_bring_capacity)
     _settle_cluster_count(arguments, cluster)
     # k stays open only if ``--size-max`` or the file can tell it later.
@@ -80,10 +84,29 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="names, or positions such as 2,4-6 (default: the coordinates, or else all measurements)",
     )
-    group.add_argument("--weight", metavar="COLUMN", help="multiply each row's squared distance by this")
+    group.add_argument("--weight", metavar="COLUMN", help="multiply each row's cost by this")
+    group.add_argument(
+        "--power",
+        type=_power,
+        metavar="P",
+        help="a row costs its distance to this power; 1 adds up distances (default: 2)",
+    )
     add = group.add_mutually_exclusive_group().add_argument
     add("--standardize", action="store_true", help="give each column mean 0 and variance 1")
     add("--latlon", action="store_true", help="cluster on the sphere, by latitude and longitude in degrees")
+
+    add = parser.add_argument_group("facilities").add_argument
+    add(
+        "--facilities", metavar="FILE|points", help="choose the centres among these places, or among the rows"
+    )
+    add("--facility-capacity", metavar="COLUMN", help="the column with the most that each facility can serve")
+    add(
+        "--distances",
+        metavar="FILE",
+        help="from the rows to the facilities: a matrix, or one pair on each row",
+    )
+    add("--distance-column", metavar="COLUMN", help="the distances' column, if a table of pairs has several")
+    add("--id", metavar="COLUMN", help="the column that names the rows (default: detected)")
 
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="OUT", help="a file, in the format of its extension (default: stdout)")
@@ -101,6 +124,39 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="the encoding of a text file, such as cp1251")
     add("--header", type=_whole(0), metavar="ROW", help="the row with the column names, or 0 for none")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
+
+
+def _check_measure(arguments: argparse.Namespace, parser: _Parser) -> None:
+    placed = arguments.facilities is not None or arguments.distances is not None
+    for broken, message in [
+        (
+            arguments.facility_capacity and not arguments.facilities,
+            "--facility-capacity names a column of --facilities, so give that too",
+        ),
+        (
+            arguments.distance_column and not arguments.distances,
+            "--distance-column names a column of --distances, so give that too",
+        ),
+        (arguments.id and not placed, "--id is for --facilities and --distances"),
+        (
+            arguments.distances and arguments.standardize,
+            "--standardize changes coordinates, which --distances replaces",
+        ),
+        (
+            arguments.distances and arguments.plot and not arguments.file,
+            "--plot needs a FILE with coordinates",
+        ),
+        (
+            [arguments.file, arguments.facilities, arguments.distances].count("-") > 1,
+            "only one file can be standard input",
+        ),
+        (
+            arguments.certificate and (placed or arguments.power not in (None, 2)),
+            "--certificate covers only squared distances to free centres; --certify takes all",
+        ),
+    ]:
+        if broken:
+            parser.error(message)
 
 
 def _read_sizes(arguments: argparse.Namespace, parser: _Parser, *, may_have_demands: bool) -> None:
@@ -175,6 +231,12 @@ def _sizes(text: str, number: Callable[[str], float]) -> float | list[float]:
         raise argparse.ArgumentTypeError(f"commas separate the clusters' sizes: write {''.join(parts)}")
     sizes = [number(part) for part in parts]
     return sizes if len(sizes) > 1 else sizes[0]
+
+
+def _power(text: str) -> float:
+    if not re.fullmatch(r"\s*\d{1,3}(\.\d*)?\s*", text) or float(text) < 1:
+        raise argparse.ArgumentTypeError(f"expected a number of at least 1, such as 1 or 1.5, got {text!r}")
+    return float(text)
 
 
 def _seconds(text: str) -> float:

@@ -3,24 +3,35 @@
 from argparse import Namespace
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
 import hckm
 
 from ..errors import InfeasibleInstance, NoSolutionFound
+from ..model.measures import Sphere
 from ..tables.columns.amounts import Amounts, read_amounts
 from ..tables.containers.archives import packed, table_suffix
 from ..tables.reading import read_table
-from ..tables.table import ReadOptions, Table, TableError, worded
+from ..tables.table import Message, ReadOptions, Table, worded
 from ..tables.writing import check_writable, write_table
-from ..typing import IntArray
 from . import report
 from .arguments import comma_hints, split_columns
+from .facilities import (
+    Facilities,
+    among_coordinates,
+    distances_of,
+    naming,
+    on_distances,
+    own_capacities,
+    rows_of,
+)
 from .limits import SizeOptions, fewest_clusters, resolve_limits
 from .output import check_destinations, suffix_of, whole_file
 from .progress import ProgressBar
-from .space import Space, flat_space, sphere_space
+from .space import EARTH_RADIUS_KM, Space, flat_space, sphere_space
 
 _FLAGS = {
     "size_max": "--size-max",
@@ -36,9 +47,14 @@ def run(arguments: Namespace) -> None:
     """Whatever can be refused is refused before the solver loads, and then nothing else is printed."""
     output = None if arguments.output == "-" else arguments.output
     suffix = None if output is None else table_suffix(output)
-    check_destinations(arguments.file, output, arguments.plot, arguments.certificate)
+    sources = [
+        arguments.file,
+        arguments.distances,
+        None if arguments.facilities == "points" else arguments.facilities,
+    ]
+    check_destinations(sources, output, arguments.plot, arguments.certificate)
     with ProgressBar("reading", in_logs=False):
-        table, space, amounts = _read(arguments)
+        table, space, amounts, facilities = _read(arguments)
         check_writable(table, suffix)
     try:
         limits = resolve_limits(arguments, len(space.points), amounts)
@@ -46,66 +62,97 @@ def run(arguments: Namespace) -> None:
         _tell_notes(table, [*report.scale_note(space), *comma_hints(arguments)])
         if limits.demands is not None and arguments.k is None:
             limits = _with_fewest_clusters(arguments, space, limits)
-        labels = _solve(arguments, space, limits)
+        solution = _solve(arguments, space, limits, facilities)
     except (InfeasibleInstance, NoSolutionFound) as error:
+        if "row" in getattr(error, "facts", {}):
+            error.facts["row"] = table.row_number(int(error.facts["row"]))
         raise type(error)(" ".join([*comma_hints(arguments), error.worded(**_FLAGS)])) from None
-    _write(output, arguments.plot, table, space, labels, limits)
+    _write(output, arguments.plot, table, space, solution, limits, facilities)
     _tell_notes(table)
 
 
-def _read(arguments: Namespace) -> tuple[Table, Space, Amounts]:
+def _read(arguments: Namespace) -> tuple[Table, Space, Amounts, Facilities | None]:
     options = ReadOptions(
         arguments.delimiter, arguments.decimal, arguments.encoding, arguments.header, arguments.sheet
     )
-    try:
-        table = read_table(arguments.file, options)
-        columns = arguments.columns and split_columns(arguments.columns, table.header or [])
+    notes: list[Message] = []
+    distances = None if arguments.distances is None else distances_of(arguments, notes)
+    with naming(arguments.file or arguments.distances):
+        table = (
+            rows_of(distances)
+            if distances and arguments.file is None
+            else read_table(arguments.file, options)
+        )
+        table.notes.extend(notes)
         amounts = read_amounts(table, arguments.demand, arguments.weight)
-        if arguments.latlon:
-            space = sphere_space(table, columns, amounts.reserved)
-        else:
-            space = flat_space(table, columns, amounts.reserved, standardize=arguments.standardize)
-    except TableError as error:
-        source = "standard input" if arguments.file == "-" else arguments.file
-        raise TableError(f"{source}: {error}") from None
-    return table, space, amounts
+        space = _space(arguments, table, amounts.reserved)
+    if distances is not None:
+        space, facilities = on_distances(arguments, table, distances, space)
+    elif arguments.facilities is not None:
+        space, facilities = among_coordinates(arguments, table, space)
+    else:
+        facilities = None
+    return table, space, amounts, facilities
+
+
+def _space(arguments: Namespace, table: Table, reserved: dict[int, str]) -> Space:
+    """With a table of distances, coordinates are read only for a picture."""
+    columns = arguments.columns and split_columns(arguments.columns, table.header or [])
+    capacity, measure = own_capacities(arguments, table) if arguments.facilities == "points" else ({}, {})
+    measure |= {} if arguments.power in (None, 2) else {"power": arguments.power}
+    if arguments.distances is not None and not arguments.plot:
+        space = Space(None, np.empty((0, 0)))
+    elif arguments.latlon:
+        space = sphere_space(table, columns, reserved | capacity)
+        if measure or arguments.facilities is not None:  # Squares of chords keep the centroids exact.
+            measure["metric"] = Sphere(EARTH_RADIUS_KM)
+    else:
+        space = flat_space(table, columns, reserved | capacity, standardize=arguments.standardize)
+    return replace(space, measure=measure)
 
 
 def _with_fewest_clusters(arguments: Namespace, space: Space, limits: SizeOptions) -> SizeOptions:
     with ProgressBar("counting the clusters"):
-        k, possible = fewest_clusters(limits, space.points, arguments.seed)
+        k, possible = fewest_clusters(limits, space, arguments.seed)
     if possible < k:
         note = f"Note: No way to fit the demands into fewer than {k:,} clusters was found, but {possible:,} "
         report.tell([f"{note}are not ruled out. To look for longer, give -k and --time-limit."])
     return limits._replace(n_clusters=k)
 
 
-def _solve(arguments: Namespace, space: Space, limits: SizeOptions) -> IntArray:
+def _solve(
+    arguments: Namespace, space: Space, limits: SizeOptions, facilities: Facilities | None
+) -> "hckm.Solution":
     seconds = arguments.time_limit
     with ProgressBar("loading the solver") as progress:
         if seconds:  # Loading the compiled code would otherwise use up a short time limit.
             plain = limits.demands is None and limits.sample_weight is None
             toy = np.random.default_rng(0).normal(size=(60, 2))
             hckm.solve(toy, 3, 20 if plain else 50, demands=None if plain else 1 + np.arange(60) % 4)
+            if space.measure:
+                hckm.solve(toy, 3, 25, power=1, facilities=None if facilities is None else "points")
         solution = hckm.solve(
             space.points,
             **limits._asdict(),
+            **space.measure,
             random_state=arguments.seed,
             time_limit=seconds / 2 if seconds and arguments.certify else seconds,
             progress=progress,
         )
     if not arguments.certify:
-        report.tell(report.describe_result(solution, limits, space))
-        return solution.labels
+        report.tell(report.describe_result(solution, limits, space, facilities))
+        return solution
     best = _certify(arguments, space, limits, solution)
     notes = [report.describe_certificate(best.cost, best.lower_bound, best.method)]
-    if not np.array_equal(best.labels, solution.labels):
+    if not np.array_equal(best.labels, solution.labels) or best.cost < (1 - 1e-9) * solution.cost:
         notes.insert(
             0, f"Note: The proof found better clusters than the first, which cost {solution.cost:.8g}."
         )
-        solution = hckm.solve(space.points, **limits._asdict(), start=best.labels, refine="none")
-    report.tell([*report.describe_result(solution, limits, space), *notes])
-    return solution.labels
+        solution = hckm.solve(
+            space.points, **limits._asdict(), **space.measure, start=cast(Any, best), refine="none"
+        )
+    report.tell([*report.describe_result(solution, limits, space, facilities), *notes])
+    return solution
 
 
 def _certify(
@@ -118,6 +165,7 @@ def _certify(
             return hckm.optimum(
                 space.points,
                 **limits._asdict(),
+                **space.measure,
                 time_limit=max(seconds / 2, seconds - solution.timings["total"])
                 if seconds
                 else _PROOF_SECONDS,
@@ -132,9 +180,24 @@ def _certify(
 
 
 def _write(
-    output: str | None, plot: str | None, table: Table, space: Space, labels: IntArray, limits: SizeOptions
+    output: str | None,
+    plot: str | None,
+    table: Table,
+    space: Space,
+    solution: "hckm.Solution",
+    limits: SizeOptions,
+    facilities: Facilities | None,
 ) -> None:
     """The picture comes first, since a reader such as ``head`` can end the command within the table."""
+    labels, suffix, more, centers = (
+        solution.labels,
+        None if output is None else table_suffix(output),
+        {},
+        None,
+    )
+    if facilities is not None and solution.facilities is not None:
+        more = facilities.columns(space, labels, solution.facilities, suffix)
+        centers = None if facilities.numbers is None else facilities.numbers[solution.facilities]
     with ExitStack() as stack:
         # A bar would be mixed into a table that goes to the same terminal.
         progress = ProgressBar() if output is None else stack.enter_context(ProgressBar(in_logs=False))
@@ -143,10 +206,10 @@ def _write(
             from .picture import draw
 
             with whole_file(plot) as file:
-                draw(file, table, space, labels, limits, suffix_of(plot))
+                draw(file, table, space, labels, limits, suffix_of(plot), centers)
         progress("writing")
         with whole_file(output) as file, packed(file, output or "") as stream:
-            write_table(stream, table, labels, None if output is None else table_suffix(output))
+            write_table(stream, table, labels, suffix, **more)
 
 
 def _tell_notes(table: Table, more: Iterable[str] = ()) -> None:

@@ -14,6 +14,7 @@ from ..model.limits import Limits
 from ..model.loads import Loads, fewest_bins, require_fit
 from ..tables.columns.amounts import Amounts
 from ..typing import FloatArray
+from .space import Space
 
 
 class SizeOptions(NamedTuple):
@@ -66,7 +67,7 @@ def _fillable(k: int, n_rows: int) -> int:
     return k
 
 
-def fewest_clusters(limits: SizeOptions, points: FloatArray, seed: int) -> tuple[int, int]:
+def fewest_clusters(limits: SizeOptions, space: Space, seed: int) -> tuple[int, int]:
     """The fewest that a solve fills, and the fewest that are not ruled out, from ``limits.n_clusters`` on.
 
     Without a lower limit more clusters never fit worse, so the steps double and then halve.
@@ -74,6 +75,13 @@ def fewest_clusters(limits: SizeOptions, points: FloatArray, seed: int) -> tuple
     """
     assert limits.demands is not None
     most, failure = len(limits.demands), None
+    if space.measure.get("metric") == "precomputed" or isinstance(
+        space.measure.get("facilities"), np.ndarray
+    ):
+        places = (
+            space.points.T if space.measure.get("metric") == "precomputed" else space.measure["facilities"]
+        )
+        most = max(min(most, len(places)), limits.n_clusters)
     if limits.size_min:
         most = min(most, int(limits.demands.sum() * (1 + 1e-12) / limits.size_min))
     possible = low = limits.n_clusters
@@ -81,7 +89,13 @@ def fewest_clusters(limits: SizeOptions, points: FloatArray, seed: int) -> tuple
     while low < filled:
         k = min(low + step - 1, most) if filled > most else (low + filled) // 2
         try:
-            hckm.solve(points, **limits._replace(n_clusters=k)._asdict(), refine="none", random_state=seed)
+            hckm.solve(
+                space.points,
+                **limits._replace(n_clusters=k)._asdict(),
+                **space.measure,
+                refine="none",
+                random_state=seed,
+            )
             filled = k
         except (InfeasibleInstance, NoSolutionFound) as error:
             if isinstance(error, InfeasibleInstance) and (k == possible or not limits.size_min):

@@ -5,7 +5,7 @@ import signal
 import stat
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -21,13 +21,15 @@ def suffix_of(path: str) -> str:
     return Path(path).suffix.lower()
 
 
-def check_destinations(source: str, output: str | None, plot: str | None, certificate: str | None) -> None:
+def check_destinations(
+    sources: Iterable[str | None], output: str | None, plot: str | None, certificate: str | None
+) -> None:
     """Find every reason not to write, before the work begins. An ``output`` of None is standard output."""
     if output is not None:
         check_suffix(table_suffix(output))
     if plot is not None and suffix_of(plot) not in PICTURE_SUFFIXES:
         raise ValueError(f"--plot needs a name that ends in {', '.join(PICTURE_SUFFIXES)}, got {plot!r}.")
-    source_file = _identity(sys.stdin if source == "-" else source)
+    inputs = {_identity(sys.stdin if source == "-" else source) for source in sources} - {None}
     others = [name for name in (plot, certificate) if name is not None]
     if certificate and any(
         os.path.realpath(name) == os.path.realpath(certificate) for name in (output, plot) if name
@@ -35,7 +37,7 @@ def check_destinations(source: str, output: str | None, plot: str | None, certif
         raise ValueError(f"--certificate needs a file of its own, and {certificate} is another output too.")
     destinations = [sys.stdout if output is None else output, *others]
     for destination in destinations:
-        if source_file is not None and _identity(destination) == source_file:
+        if _identity(destination) in inputs:
             name = destination if isinstance(destination, str) else "Standard output"
             raise ValueError(f"{name} is the input file, which is never overwritten. Choose another name.")
         if isinstance(destination, str):

@@ -12,6 +12,7 @@ import hckm
 
 from ..tables.table import Table, listed
 from ..typing import FloatArray, IntArray
+from .facilities import Facilities
 from .limits import SizeOptions
 from .space import Space
 
@@ -35,14 +36,13 @@ def _readable(character: str, encoding: str) -> str:
 
 
 def describe_input(table: Table, space: Space) -> list[str]:
-    features = space.features
+    rows = f"Rows: {table.data.num_rows:,}" + ("" if table.shows_header else " (no header)")
+    if (features := space.features) is None or space.measure.get("metric") == "precomputed":
+        return [rows]
     used = listed([_title(table, position) for position in features.positions], 30)
     if len(features.names) > len(features.positions):
         used += f" ({len(features.names):,} coordinates)"
-    lines = [
-        f"Rows: {table.data.num_rows:,}" + ("" if table.shows_header else " (no header)"),
-        f"Columns used: {used}",
-    ]
+    lines = [rows, f"Columns used: {used}"]
     if features.carried:
         names = [
             _title(table, position) + (f" ({reason})" if reason else "")
@@ -61,7 +61,7 @@ def _title(table: Table, position: int) -> str:
 
 def scale_note(space: Space) -> list[str]:
     """Warn where one column's unit makes the other columns all but irrelevant."""
-    if space.unit or space.points.shape[1] < 2:
+    if space.unit or space.features is None or "metric" in space.measure or space.points.shape[1] < 2:
         return []
     variances = space.points[:: 1 + len(space.points) // 10_000].var(axis=0, dtype=float)
     if not 0.99 * variances.sum() < variances.max() < variances.sum():
@@ -70,15 +70,33 @@ def scale_note(space: Space) -> list[str]:
     return [f"Column {name!r} has over 99% of the variance. To weigh all columns alike, use --standardize."]
 
 
-def describe_result(solution: "hckm.Solution", limits: SizeOptions, space: Space) -> list[str]:
+def describe_result(
+    solution: "hckm.Solution", limits: SizeOptions, space: Space, facilities: Facilities | None = None
+) -> list[str]:
     sizes, cost, loads = solution.sizes, solution.cost, solution.loads
     weight = sizes.sum() if limits.sample_weight is None else limits.sample_weight.sum()
-    spread = f" (root mean square distance to the centre: {math.sqrt(cost / weight):.4g} km)"
+    power, unit, chosen = space.measure.get("power", 2), space.unit, []
+    aside = f" (mean distance: {f'{cost / weight:.4g} {unit}'.strip()})" if power == 1 else ""
+    if unit == "km" and power != 1:
+        unit = "km²" if power == 2 else f"km^{power:g}"
+        aside = f" (root mean square distance to the centre: {math.sqrt(cost / weight):.4g} km)" * (
+            power == 2
+        )
+    if facilities is not None:
+        names = listed(
+            [
+                str(name) if str(name).isprintable() else repr(name)
+                for name in facilities.names[solution.facilities]
+            ],
+            30,
+        )
+        chosen = [f"Facilities: {names} (of {len(facilities.names):,})"]
     return [
         f"Clusters: {limits.n_clusters:,} ({_limits(limits)})",
+        *chosen,
         f"Sizes: {_sizes(sizes)}",
         *([] if loads is None else [f"Demands: {_loads(loads)}"]),
-        f"Cost: {cost:.8g} {space.unit}".strip() + (spread if space.unit == "km²" else ""),
+        f"Cost: {cost:.8g} {unit}".strip() + aside,
     ]
 
 

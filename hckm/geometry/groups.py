@@ -14,7 +14,7 @@ def members(labels: IntArray, count: int) -> list[IntArray]:
 
 
 def lined_up(labels: IntArray, count: int) -> tuple[IntArray, IntArray]:
-    """All the rows in the order of their labels, and where each label starts among them, and the last ends."""
+    """The rows in the order of their labels, and the ``count + 1`` borders between the labels there."""
     order = labels.astype(np.min_scalar_type(count)).argsort(
         kind="stable"
     )  # Short numbers sort in linear time.

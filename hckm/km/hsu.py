@@ -101,10 +101,11 @@ class HsuTelgarsky:
 def optimum_floor(
     cost: float, candidate_gains: FloatArray, n_clusters: int, subset_size: int, power: float = 2
 ) -> float:
-    """A lower bound on the optimum without limits, from bounds on the gains of the means of all t-point multisets.
+    """A lower bound on OPT_KM, from bounds on the gains of the means of all t-point multisets.
 
     Gains are submodular, so the best k of these means cost at least ``cost`` less the k largest gains. They
-    also cost at most 1 + 1/t times the optimum. For another power p that is 2^p, as the points are among them.
+    also cost at most 1 + 1/t times the optimum. For another power p that is 2^p, as the points are among
+    them.
     """
     largest = float(np.sort(candidate_gains)[-n_clusters:].sum())
     return (cost * (1 - _ROUNDING) - largest) / (1 + 1 / subset_size if power == 2 else 2 ** min(power, 1000))

@@ -50,7 +50,10 @@ class RepresentingSet:
     def recentered(
         self, points: FloatArray, sample_weight: FloatArray | None = None, *, power: float = 2
     ) -> "RepresentingSet":
-        """The same regions with each site at or near its best centre. The cost cannot rise, so the factor holds."""
+        """The same regions with each site at its centroid. The cost cannot rise, so the factor holds.
+
+        For another power, each site takes a few steps towards its best centre.
+        """
         objective = Objective(points, sample_weight, Metric(power))
         sites = objective.best_centers(self.regions, len(self.sites), self.sites, rough=True)
         return replace(self, sites=sites, cost=objective.cost(self.regions, sites))

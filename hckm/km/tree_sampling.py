@@ -29,8 +29,7 @@ class _Costs(State):
 def sample(
     points: FloatArray, count: int, rng: np.random.Generator, power: float = 2
 ) -> tuple[IntArray, IntArray, FloatArray]:
-    """The rows of ``count`` sites, or of all distinct points, with each point's nearest site and the square of
-    its distance."""
+    """The rows of ``count`` sites, or of all distinct points, and each point's site and squared distance."""
     tree, n = Tree(points), len(points)
     nodes, rows = len(tree.branches.first), np.empty(count, np.int64)
     state = _Costs(

@@ -95,6 +95,27 @@ class Instance:
         instance = cls(points, lower, upper, clock or Clock(), demands, sample_weight, measure)
         return instance if measure.places is None else instance._with_places(capacities)
 
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The keywords with which :func:`hckm.solve` poses this instance. A table has its power applied."""
+        metric, places = self.metric, self.metric.places
+        sizes = {"n_clusters": self.n_clusters, "size_max": self.size_max, "size_min": self.size_min}
+        arguments = sizes | {
+            "X": self.points,
+            "demands": self.demands,
+            "sample_weight": self.sample_weight,
+            "power": self.power,
+        }
+        if places is not None:
+            arguments["facilities"] = (
+                "points" if places.own else places.coordinates if places.table is None else None
+            )
+        if metric.table is not None:
+            arguments |= {"X": metric.table, "metric": "precomputed", "power": 1}
+        if metric.capacities is not None:
+            arguments["facility_capacity"] = self.loads.as_demands(metric.capacities)
+        return arguments
+
     def _with_places(self, capacities: FloatArray | None) -> "Instance":
         """Capacities that are all equal, or that never bind, are only limits of the clusters."""
         metric, upper, loads = with_penalty(self.metric, self.masses), self.size_max, self.loads
@@ -146,7 +167,8 @@ class Instance:
     ) -> Clustering:
         """These labels with their best centres and their cost, whether or not they meet the limits.
 
-        Where there are too many facilities to try them all, those at the centres ``near`` are among the tried.
+        Where there are too many facilities to try them all, those at the centres ``near`` are among the
+        tried.
         """
         labels, objective = checked_labels(labels, self.n_points, self.n_clusters), self.objective
         centers = objective.best_centers(labels, self.n_clusters, near)
@@ -158,7 +180,7 @@ class Instance:
         return found
 
     def at_facilities(self, found: Clustering) -> tuple[Clustering, IntArray]:
-        """A clustering as a caller gets it, and its places. Its centres are no addresses, and none made up."""
+        """A clustering as a caller gets it, and its places. It has true centres or none."""
         places = self.metric.places
         assert places is not None
         chosen = places.find(found.centers)

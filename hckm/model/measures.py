@@ -1,4 +1,4 @@
-"""Validates ``power``, ``facilities``, ``metric`` and ``facility_capacity``, and makes a ``Metric`` of them."""
+"""Makes a valid ``Metric`` of ``power``, ``facilities``, ``metric`` and ``facility_capacity``."""
 
 import math
 from dataclasses import dataclass, replace

@@ -1,12 +1,15 @@
-"""Gives a table back with one more column, in the format that a file's extension names."""
+"""Gives a table back with its new columns, in the format that a file's extension names."""
 
 import itertools
 from dataclasses import replace
 from typing import IO
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..typing import IntArray
+from .columns.numbers import NumberReader
 from .formats import Format, all_formats
 from .table import Dialect, Table, TableError, words
 from .text.writer import write_text
@@ -31,15 +34,25 @@ def check_writable(table: Table, suffix: str | None) -> None:
         kind.check(table)
 
 
-def write_table(file: IO[bytes], table: Table, labels: IntArray, suffix: str | None) -> None:
-    """``suffix`` is the file's extension in lower case, or None for standard output, which gets UTF-8."""
-    table = table.as_saved()
+def write_table(
+    file: IO[bytes], table: Table, labels: IntArray, suffix: str | None, **more: np.ndarray
+) -> None:
+    """``suffix`` is the file's extension in lower case, or None for standard output, which gets UTF-8.
+
+    ``more`` has the columns that follow that of the labels.
+    """
+    table, added = table.as_saved(), {"cluster": labels, **more}
     given = table.header or [f"column{position + 1}" for position in range(table.data.num_columns)]
-    names = [*given, _label_name(table)]
+    names = [*given, *(_new_name(table, name) for name in added)]
     if (kind := _format(suffix or table.own_suffix)) and kind.write:
-        kind.write(file, table, names, labels)
+        kind.write(file, table, names, [*added.values()])
         return
-    data = table.data.append_column(names[-1], pa.array(labels))
+    data = table.data
+    for name, values in added.items():
+        column = pa.array(values)
+        if values.dtype.kind == "f" and table.dialect and NumberReader(table).shared_mark == ",":
+            column = pc.replace_substring(column.cast(pa.string()), ".", ",")
+        data = data.append_column(name, column)
     if guarded := write_text(file, data, names if table.shows_header else None, _dialect(table, suffix)):
         table.notes.append(
             f"Put an apostrophe before {guarded:,} cell(s) that a spreadsheet would run as a formula. "
@@ -47,12 +60,12 @@ def write_table(file: IO[bytes], table: Table, labels: IntArray, suffix: str | N
         )
 
 
-def _label_name(table: Table) -> str:
+def _new_name(table: Table, wanted: str) -> str:
     taken = set(map(words, table.header or []))
-    if "cluster" not in taken:
-        return "cluster"
-    name = next(f"cluster_{number}" for number in itertools.count(2) if f"cluster {number}" not in taken)
-    table.notes.append(f"The table already has a column 'cluster', which is kept. The new one is {name!r}.")
+    if wanted not in taken:
+        return wanted
+    name = next(f"{wanted}_{number}" for number in itertools.count(2) if f"{wanted} {number}" not in taken)
+    table.notes.append(f"The table already has a column {wanted!r}, which is kept. The new one is {name!r}.")
     return name
 
 

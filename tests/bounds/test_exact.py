@@ -6,10 +6,10 @@ from hypothesis import given
 
 import hckm
 from hckm.bounds import intervals
-from hckm.exact import subsets
-from hckm.model.objective import Objective
 from hckm.bounds.exact import partition_cost
+from hckm.exact import subsets
 from hckm.model.limits import Limits
+from hckm.model.objective import Objective
 from helpers.partitions import SHAPES, Case, brute_force, cases, random_case
 
 LINE = np.array([0.0, 1, 2, 3, 20, 21])
@@ -97,7 +97,9 @@ def test_ten_thousand_points_on_a_line():
 
 def test_the_documented_reach():
     for k in range(2, 17):
-        assert subsets.in_reach(Objective(np.zeros((17, 2))), Limits(np.ones(k, int), np.arange(17, 17 - k, -1)))
+        assert subsets.in_reach(
+            Objective(np.zeros((17, 2))), Limits(np.ones(k, int), np.arange(17, 17 - k, -1))
+        )
     for n, k in [(15_000, 2), (15_000, 7_500), (15_000, 14_999), (10**6, 50)]:
         assert intervals.in_reach(n, Limits(np.ones(k, int), np.full(k, n)))
 

@@ -127,7 +127,9 @@ class Case:
                 best = min(best, sum(free(tuple(np.flatnonzero(labels == j))) for j in clusters))
                 continue
             sums = np.array([costs[labels == j].sum(axis=0) for j in clusters])
-            sums[loads[:, None] > self.options.get("facility_capacity", np.full(len(sums[0]), np.inf))] = np.inf
+            sums[loads[:, None] > self.options.get("facility_capacity", np.full(len(sums[0]), np.inf))] = (
+                np.inf
+            )
             if self.own:
                 sums[labels != clusters[:, None]] = np.inf
             best = min(best, sums[clusters, choices].sum(axis=1).min())

@@ -11,7 +11,8 @@ from ...records.schema import SUBROUTINES
 LIMITS = ("slack", "size_max", "size_min")
 _RUN_SETTINGS = ("time_limit", "threads", "budget")
 _SHOWN_IF_SET = ("budget",)
-_UNSAID = {"method.recenter": "true", "method.certify": "false"}
+_MEASURE = ("power", "facilities")
+_UNSAID = {"method.recenter": "true", "method.certify": "false", "power": "2", "facilities": "free"}
 _HASHES, _HASH_DIGITS = ("data", "code"), 6
 # These set how long a method works, so its cost and time mean little without them.
 _ALWAYS_SHOWN = {("k_means_constrained", "method.n_init"), ("search", "refine.trials")}
@@ -121,6 +122,8 @@ def _problems(runs: pd.DataFrame, apart_from: Collection[str]) -> list[str]:
         label + "".join(_setting(name, size) for name, size in zip(shape, sizes, strict=True) if size > 0)
         for label, sizes in zip(names, runs[shape].to_numpy(float), strict=True)
     ]
+    for name in (name for name in _MEASURE if name not in apart_from):
+        labels = [label + _setting(name, value) for label, value in zip(labels, runs[name], strict=True)]
     # An edit may change the shape, so a version of the data is named whether or not that tells it.
     edited = (
         runs["data_version"].groupby([runs["source"], pd.Series(names, runs.index)]).transform("nunique") > 1

@@ -31,12 +31,17 @@ def unrefined(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def of_the_paper(runs: pd.DataFrame) -> pd.DataFrame:
+    """Those with squared distances to free centres, to which the bounds 9 and 69 apply."""
+    return runs[(runs["power"] == 2) & (runs["facilities"] == "free")]
+
+
 def bounds(runs: pd.DataFrame) -> pd.DataFrame:
     """Both guarantees at the upper ends of each run's measured factors."""
     factors = runs[["audit.lambda1_high", "audit.lambda2_high"]].to_numpy(float)
     found = [
-        Guarantee(_factor(first), _factor(second), flag)
-        for (first, second), flag in zip(factors, runs["recentred"], strict=True)
+        Guarantee(_factor(first), _factor(second), flag, power)
+        for (first, second), flag, power in zip(factors, runs["recentred"], runs["power"], strict=True)
     ]
     columns = {
         "sharper_bound": [each.sharper for each in found],

@@ -16,7 +16,7 @@ from hckm.typing import FloatArray
 
 from ..analysis.runs import Results
 from ..analysis.statistics import INTERVAL
-from ..analysis.unrefined import bounds, unrefined
+from ..analysis.unrefined import bounds, of_the_paper, unrefined
 from ..content import Output, Plot, Topic
 from ..render import overlap, style
 
@@ -31,7 +31,7 @@ _BOUNDS = {
 
 
 def _answer(results: Results) -> Iterator[Output]:
-    runs = unrefined(results.finished)
+    runs = unrefined(of_the_paper(results.finished))
     ends = [f"audit.lambda{number}_{end}" for number in "12" for end in ("low", "high")]
     rows = runs[["problem", "configuration", "seed", *ends, *INTERVAL, "partition_ratio"]]
     rows = rows.rename(columns=lambda name: name.removeprefix("audit."))

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ..analysis.runs import WORST_CASES, Results
 from ..analysis.statistics import spread
-from ..analysis.unrefined import bounds, unrefined
+from ..analysis.unrefined import bounds, of_the_paper, unrefined
 from ..content import Output, Plot, ReportTable, Topic
 from ..render import style
 
@@ -31,7 +31,7 @@ _QUANTILES = {"min": 0, "q25": 0.25, "median": 0.5, "q75": 0.75, "max": 1}
 
 
 def _answer(results: Results) -> Iterator[Output]:
-    runs = unrefined(results.runs)
+    runs = unrefined(of_the_paper(results.runs))
     exact = runs[~runs["worst_case"] & (runs["best_kind"] == "optimum") & (runs["best_known"] > 0)]
     # Threads never change a cost, and nothing here is timed.
     exact = exact.assign(configuration=exact["configuration"].str.replace(r" threads=\d+", "", regex=True))

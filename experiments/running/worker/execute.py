@@ -14,7 +14,7 @@ import numpy as np
 
 from hckm import InfeasibleInstance, NoSolutionFound, Solution, TooLarge
 from hckm.machine import cpu_seconds
-from hckm.support import require_support
+from hckm.support import require_support, support_of
 
 from ...instances.build import build_problem, origin_hash
 from ...instances.dataset import Problem
@@ -84,6 +84,15 @@ class Executor:
         self._send(**fields.method_fields(task, method))
         try:
             require_support(method, problem.to_instance())
+            if (
+                problem.metric == "precomputed"
+                and plugin_targets({"_target_": task.method["_target_"]})
+                and not support_of(method)
+            ):
+                raise Unavailable(
+                    "The points are a table of distances. A method that takes one says so with "
+                    "supports = hckm.Support(facilities=True)."
+                )
         except InfeasibleInstance as error:
             self._send(status="infeasible_instance", cause=str(error))
 
@@ -125,8 +134,13 @@ class Executor:
         self._tell("phase", "warm-up")
         k = min(problem.k, 3)
         points = blobs(_WARM_UP_POINTS, problem.points.shape[1], k)
+        if problem.metric == "precomputed":
+            points = np.linalg.norm(points[:, None] - points, axis=2)
         toy = replace(problem, points=points, k=k, size_min=0, size_max=-(-_WARM_UP_POINTS // k))
         toy = replace(toy, **{name: np.ones(_WARM_UP_POINTS) for name in problem.amounts})  # type: ignore[arg-type]
+        toy = replace(
+            toy, facility_capacity=None, facilities=points if np.ndim(toy.facilities) else toy.facilities
+        )
         limits = [seconds for seconds in (task.time_limit, task.budget) if seconds is not None]
         # A method need not suit the toy. If it is broken, the run itself will say so.
         with suppress(Exception):
@@ -150,13 +164,14 @@ class Executor:
         return outcome, wall, imported or self._compiling.seconds - compiled > 0.01 * wall
 
     def _score(self, job: Job, problem: Problem, answer: Any) -> tuple[float, bool]:
-        labels, n_iter = restarts.as_answer(answer, problem)
-        cost = verify.cost_of(problem.points, labels, problem.sample_weight)
+        labels, n_iter, chosen = restarts.as_answer(answer, problem)
+        cost, chosen = verify.scored(problem, labels, chosen)
         broken = verify.broken_limit(labels, problem)
         self._send(
             cost=cost,
             feasible=broken is None,
             n_iter=n_iter,
+            chosen=chosen,
             labels=labels if job.keep_labels else None,
             **(fields.solution_fields(answer, problem) if isinstance(answer, Solution) else {}),
         )
@@ -164,7 +179,7 @@ class Executor:
             raise verify.InvalidAnswer(broken)
         if isinstance(answer, Solution):
             try:
-                verify.check_cost(answer.cost, cost, problem.points, problem.sample_weight)
+                verify.check_cost(answer.cost, cost, problem.points, problem.sample_weight, problem.power)
             except verify.InvalidAnswer as error:
                 raise verify.InvalidAnswer(f"{error}{_foreign_solution(job.task, answer)}") from None
         return cost, broken is None
@@ -191,7 +206,7 @@ class Executor:
         # The lemmas are about the sites, which a solution from a given start does not have.
         has_sites = isinstance(answer, Solution) and answer.representing_set is not None
         try:
-            if has_sites and run_effort is not None and instance.plain:
+            if has_sites and run_effort is not None and instance.analysed:
                 self._send(audit=audit.audit(instance, answer, replace(references, effort=run_effort)))
             elif feasible_cost is not None:
                 audit.check_reference(instance, feasible_cost, references)

@@ -28,11 +28,20 @@ def problem_fields(problem: Problem) -> dict[str, Any]:
         **{name: getattr(problem, name) for name in STATED},
         "total_demand": None if problem.demands is None else math.fsum(problem.demands),
         "total_weight": None if problem.sample_weight is None else math.fsum(problem.sample_weight),
+        "power": problem.power,
+        "facilities": _facilities(problem),
+        "metric": problem.metric,
         "data": problem.data_hash,
         **{name: getattr(source, name) for name in ("known_cost", "published_cost", "published_seconds")},
         "credit": source.credit,
         "columns": list(source.columns) or None,
     }
+
+
+def _facilities(problem: Problem) -> str:
+    if isinstance(problem.facilities, str):
+        return problem.facilities
+    return "free" if problem.facilities is None and problem.metric != "precomputed" else "given"
 
 
 def code_fields(task: Task) -> dict[str, Any]:

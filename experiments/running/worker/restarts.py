@@ -68,7 +68,7 @@ def restart(method: Method, problem: Problem, seed: int, time_limit: float | Non
         broken = verify.broken_limit(answer.labels, problem)
         if broken and not getattr(method, "ignores_capacity", False):
             raise verify.InvalidAnswer(f"{broken} That was start {count}, with the seed {own_seed}.")
-        if (cost := verify.cost_of(problem.points, answer.labels, problem.sample_weight)) < least:
+        if (cost := verify.scored(problem, answer.labels, answer.facilities)[0]) < least:
             moments += [*_own_moments(returned, used, ended), (ended, cost)]
             # The method may fill the same array again.
             kept = answer._replace(labels=answer.labels.copy())
@@ -85,7 +85,9 @@ def as_answer(returned: Any, problem: Problem) -> Answer:
     """Takes labels, or an object that has them. Raises InvalidAnswer if they do not fit the problem."""
     labels = verify.checked_labels(getattr(returned, "labels", returned), problem)
     n_iter = getattr(returned, "n_iter", None)
-    return Answer(labels, None if n_iter is None else int(n_iter))
+    return Answer(
+        labels, None if n_iter is None else int(n_iter), copy(getattr(returned, "facilities", None))
+    )
 
 
 def _seeds(seed: int) -> Iterator[int]:

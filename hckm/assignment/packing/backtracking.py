@@ -33,8 +33,8 @@ class Backtracking(State):
 def backtrack(problem: Scaled, draft: Clustering, budget: Budget) -> tuple[IntArray | None, bool]:
     """Look for a cheaper partition than a feasible ``draft``, or for any feasible one if it is not.
 
-    Returns the labels found, if any, and whether the search came to its end within the budget. Centres that are
-    not given must be centroids.
+    Returns the labels found, if any, and whether the search came to its end within the budget. Centres that
+    are not given must be centroids.
     """
     part = partition_of(problem, draft, 0)
     part.labels[:], part.count[:], part.load[:], part.mass[:] = _UNPLACED, 0, 0, 0.0

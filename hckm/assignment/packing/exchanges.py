@@ -141,7 +141,7 @@ def breach(part: Partition, a: int, load: int) -> int:
 @inner
 def random_bits(part: Partition) -> int:
     """48 random bits, from a Weyl sequence and one round of mixing."""
-    # The compiler assumes that a signed sum never wraps around, and can turn a loop of them into an endless one.
+    # The compiler assumes that a signed sum never wraps around, and may then drop the end of a loop.
     bits = np.uint64(part.seed) + np.uint64(0x61C8864680B583EB)
     part.seed = np.int64(bits)  # type: ignore[assignment]
     return np.int64(((bits ^ (bits >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)) >> np.uint64(16))  # type: ignore[return-value]

@@ -88,7 +88,7 @@ class Scaled:
     def clustering(
         self, labels: IntArray, prices: FloatArray | None, near: FloatArray | None = None
     ) -> Clustering:
-        """Its cost is infinite unless the labels are within the limits. Centres are sought ``near`` others."""
+        """With centres sought ``near`` others. Its cost is infinite outside the limits."""
         centers = self.centers
         if centers is None:
             rough = near is not None and self.metric.places is not None

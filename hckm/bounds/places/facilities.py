@@ -41,9 +41,10 @@ def lists_of(instance: Instance, effort: Effort) -> Lists:
 
 
 def facilities_bound(instance: Instance, standing: Standing, effort: Effort) -> Claims:
-    assert standing.best is not None and standing.best.centers is not None
+    assert standing.best is not None
     metric, start, lists = instance.metric, standing.best, lists_of(instance, effort)
-    own_costs = instance.objective.own_costs(start.labels, standing.best.centers)
+    assert start.centers is not None
+    own_costs = instance.objective.own_costs(start.labels, start.centers)
     effort.before(100 * len(lists.pairs.costs))
     relaxation = Relaxation(lists, instance.loads, own_costs, capacities=metric.capacities, own=metric.own)
     whole = (lists.ceilings == math.inf).all() or metric.table is not None

@@ -160,7 +160,7 @@ def evaluate(market: Market, places: Heap, items: Heap) -> float:
 
 @kernel
 def surcharges(market: Market, items: Heap, place: int, ceiling: float, out: Floats) -> None:
-    """After :func:`evaluate`: for each pair of a place, what using it adds to the bound, up to the ceiling."""
+    """After :func:`evaluate`: what using each pair of a place adds to the bound, up to the ceiling."""
     fee = market.rewards[len(market.loads) + place]
     for kind in range(len(market.counts)):
         own = _value(market, items, kind, place, NONE) + fee

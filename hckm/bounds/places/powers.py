@@ -24,7 +24,7 @@ _SPLIT = 0.4  # the share of the cells that a round halves
 
 
 def members_bound(instance: Instance, start: Start, effort: Effort) -> Steps:
-    """A cluster's best member costs at most twice what its best centre does, or 2^p times above a power of 2."""
+    """A cluster's best member costs at most twice its best centre, or 2^p times above a power of 2."""
     points, power, n = instance.points, instance.power, instance.n_points
     metric = with_penalty(Metric(power, 0.0, Places(points, points, own=True), np.arange(n)), instance.masses)
     discrete, factor = replace(instance, _metric=metric), 2.0 if power <= 2 else 2.0 ** min(power, 1000)

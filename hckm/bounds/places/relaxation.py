@@ -32,7 +32,7 @@ _FIRST_BLEND, _LAST_BLEND = 0.1, 0.005
 
 @dataclass(frozen=True, eq=False)
 class Lists:
-    """Some of the allowed pairs. A point costs at least its ceiling at every place that it is not listed with."""
+    """Some of the allowed pairs. A point costs at least its ceiling at any place that is not listed."""
 
     pairs: Pairs
     ceilings: FloatArray
@@ -49,7 +49,7 @@ class Lists:
     def cheapest(
         cls, costs_of: Callable[[slice], FloatArray], m: int, loads: Loads, effort: Effort
     ) -> "Lists":
-        """``costs_of`` gives some points' costs at all m places, which are infinite where they are forbidden."""
+        """``costs_of`` gives some points' costs at all m places, with infinity for a forbidden pair."""
         n, count = len(loads.units), cls.length(m, loads)
         places, costs = np.empty((n, count), np.int64), np.empty((n, count))
         for rows in (slice(*span) for span in spans(n, 1 + n * m // _BLOCK)):
@@ -154,7 +154,7 @@ class Relaxation:
             return None
         for place in np.flatnonzero((market.values - market.last[:, None]).min(axis=0) < gap):
             market.work = 0
-            surcharges(market, self._heaps[1], place, gap, added)
+            surcharges(market, self._heaps[1], int(place), gap, added)
             effort.after(2000 + market.work)
         return self.pairs.take(added < gap)
 
@@ -177,4 +177,5 @@ def _with_own_places(lists: Lists) -> Pairs:
     pairs, lacking = lists.pairs, lists.ceilings < inf
     lacking[pairs.points[pairs.points == pairs.places]] = False
     added = np.flatnonzero(lacking)
-    return Pairs(*map(np.append, pairs, (added, added, lists.ceilings[added])))
+    costs = np.append(pairs.costs, lists.ceilings[added])
+    return Pairs(np.append(pairs.points, added), np.append(pairs.places, added), costs)

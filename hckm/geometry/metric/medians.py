@@ -1,8 +1,8 @@
 """The best free centre for any power of the distance, which for a power of 1 is the geometric median.
 
-Weiszfeld's step moves a centre to a weighted mean of the points. Here it is stretched by Barzilai and Borwein's
-estimate of the curvature. Below a power of 2 the cost has a crease at each point, where such steps stall. So a
-point that dominates the mean is tried as the centre, and is left only if the others outweigh it.
+Weiszfeld's step moves a centre to a weighted mean of the points. Here it is stretched by Barzilai and
+Borwein's estimate of the curvature. Below a power of 2 the cost has a crease at each point, where such steps
+stall. So a point that dominates the mean is tried as the centre, and is left only if the others outweigh it.
 """
 
 import math
@@ -13,7 +13,7 @@ from ..._compiled.jit import inner, kernel
 from ...typing import FloatArray, IntArray
 from ..distances import in_pieces
 from ..kernels import distance
-from .costs import Weighted, raised
+from .costs import Measured, Weighted, raised
 
 EXACT, ROUGH = (1e-8, 1000), (1e-3, 4)
 """The slope at which a search ends, as a share of the cost over a typical distance, and its most steps."""
@@ -47,7 +47,7 @@ def _improve_each(
 
 
 @inner
-def _survey(state: Weighted, members: IntArray, j: int, shift: FloatArray) -> tuple[float, float, float, int]:
+def _survey(state: Measured, members: IntArray, j: int, shift: FloatArray) -> tuple[float, float, float, int]:
     """Write Weiszfeld's step. Return the cost, the sum of the step's weights, the steepest slope as a share
     of the cost over a typical distance, and the point that has most of the weight, or else −1."""
     points, center, power, radius = state.points, state.centers[j], state.power, state.radius
@@ -91,7 +91,7 @@ def _onto_sphere(center: FloatArray, radius: float) -> None:
 
 @inner
 def improve_center(
-    state: Weighted, members: IntArray, j: int, scratch: FloatArray, tolerance: float, most_steps: int
+    state: Measured, members: IntArray, j: int, scratch: FloatArray, tolerance: float, most_steps: int
 ) -> float:
     """Move centre ``j`` while that lowers the cost of its members, and return that cost."""
     center, kept, shift, next_shift = state.centers[j], scratch[0], scratch[1], scratch[2]

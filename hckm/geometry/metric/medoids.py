@@ -88,7 +88,7 @@ def _matched(candidates: IntArray, costs: FloatArray, present: IntArray) -> IntA
     if len(firsts) == k:
         return best
     kept = least(costs, min(k + 1, costs.shape[1]))  # None needs more than its k best, and one may repeat.
-    candidates, costs = (np.take_along_axis(table, kept, axis=1) for table in (candidates, costs))
+    candidates, costs = np.take_along_axis(candidates, kept, 1), np.take_along_axis(costs, kept, 1)
     places, columns = np.unique(candidates, return_inverse=True)
     if k * len(places) > _MOST_MATCHED:
         movers, chosen = firsts[~np.isin(best[firsts], present)], present.copy()

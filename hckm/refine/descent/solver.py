@@ -115,6 +115,7 @@ class LloydSolver:
         net.centers[:] = objective.best_centers(labels, k, net.centers, rough=True)
         after = objective.pair_costs(np.arange(len(rows)), net.centers, labels)
         net.work += int(_UPDATE_WORK + len(rows) * (60 + 4 * data.points.shape[1]))
-        return judge(
-            net, self.state, np.bincount(labels, amounts * net.own[parcels], k), np.bincount(labels, after, k)
+        sums = (
+            np.bincount(labels, costs, k).astype(np.float64) for costs in (amounts * net.own[parcels], after)
         )
+        return judge(net, self.state, *sums)

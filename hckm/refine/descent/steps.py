@@ -81,7 +81,7 @@ def judge(net: Network, state: LloydState, before: FloatArray, after: FloatArray
 
 @inner
 def _reprice(net: Network, j: int, rise: float) -> None:
-    """A centre's points have come that much nearer on average, so a binding limit needs that much more price."""
+    """A centre's points are that much nearer on average, so a binding limit needs that much more price."""
     price = net.prices[j]
     if price > 0 or net.lower[j] == net.upper[j]:
         net.prices[j] = price + rise

@@ -1,1 +1,1 @@
-"""The search for demands, and for small clusters under any metric. It runs on the annealing of ``assignment/packing/``."""
+"""The search for demands and for other metrics. It runs on the annealing of ``assignment/packing/``."""

@@ -21,8 +21,8 @@ class Amounts(NamedTuple):
 
 def read_amounts(table: Table, demand: str | int | None, weight: str | int | None) -> Amounts:
     """Each is a name or a position counted from 1. Without ``demand``, a format's own demands count."""
-    at_demand = table.demand if demand is None else _position(table, demand, "demand")
-    at_weight = None if weight is None else _position(table, weight, "weight")
+    at_demand = table.demand if demand is None else position_of(table, demand, "demand")
+    at_weight = None if weight is None else position_of(table, weight, "weight")
     demands, weights = _values(table, at_demand, "demand"), _values(table, at_weight, "weight")
     if weights is not None and not weights.any():
         raise TableError("Every row has 0 in the column of ", Option("weight"), ". One must be positive.")
@@ -33,7 +33,15 @@ def read_amounts(table: Table, demand: str | int | None, weight: str | int | Non
     return Amounts(demands, weights, capacity, reserved)
 
 
-def _position(table: Table, column: str | int, use: str) -> int:
+def read_amount(table: Table, column: str | int, option: str, use: str) -> tuple[int, FloatArray]:
+    """The position and the values of a further column of amounts, which ``option`` names."""
+    position = position_of(table, column, option)
+    values = _values(table, position, use)
+    assert values is not None
+    return position, values
+
+
+def position_of(table: Table, column: str | int, use: str) -> int:
     picks = find_picks(table, [column])
     if len(picks) > 1:
         raise TableError(Option(use), f" takes one column, but {column!r} names {len(picks)}.")

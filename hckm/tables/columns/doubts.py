@@ -42,7 +42,8 @@ def refuse_distance_matrix(points: np.ndarray) -> None:
         if np.allclose(matrix, matrix.T, rtol=1e-3, atol=0) or (n > 3 and _is_full_or_a_triangle(matrix)):
             raise TableError(
                 f"This is a distance matrix: it has {n:,} rows and columns, and zeros on its diagonal. hckm "
-                "needs coordinates, one row for each point. If these are coordinates, name them with ",
+                "needs coordinates here, one row for each point. A matrix goes to hckm cluster --distances. "
+                "If these are coordinates, name them with ",
                 *(Option("columns"), "."),
             )
 

@@ -7,7 +7,8 @@ from functools import cache
 from importlib import import_module
 from typing import IO
 
-from ...typing import IntArray
+import numpy as np
+
 from ..containers.source import Source
 from ..table import ReadOptions, Table
 
@@ -21,7 +22,8 @@ class Format:
         suffixes: The extensions that ask for it as output.
         recognises: Judges by ``source.head`` or ``source.text``. No two formats may claim one file.
         read: Any error but a ``TableError`` is reported as a damaged file.
-        write: Gets the column names, with that of the labels last. None refuses the format as output.
+        write: Gets the column names, and the new columns, whose names come last. None refuses the format as
+            output.
         check: Refuses a table that the format cannot hold, before any time is spent on clustering.
     """
 
@@ -29,7 +31,7 @@ class Format:
     suffixes: tuple[str, ...]
     recognises: Callable[[Source], bool]
     read: Callable[[Source, ReadOptions], Table]
-    write: Callable[[IO[bytes], Table, list[str], IntArray], None] | None = None
+    write: Callable[[IO[bytes], Table, list[str], list[np.ndarray]], None] | None = None
     check: Callable[[Table], None] = lambda table: None
 
 

@@ -3,9 +3,9 @@
 import re
 from typing import IO, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 
-from ...typing import IntArray
 from ..columns.cells import as_text, is_numeric
 from ..columns.typed import typed_columns
 from ..containers.source import Source
@@ -101,17 +101,26 @@ def _token(value: str) -> str:
     return "'" + re.sub(r"['\\\n\r\t]", lambda found: "\\" + escapes.get(found[0], found[0]), value) + "'"
 
 
-def write(file: IO[bytes], table: Table, names: list[str], labels: IntArray) -> None:
-    columns, document, names = table.data.columns, table.document, distinct(names)
+def write(file: IO[bytes], table: Table, names: list[str], added: list[np.ndarray]) -> None:
+    columns, document, names, labels = table.data.columns, table.document, distinct(names), added[0]
     if not isinstance(document, _Declarations):
         columns = typed_columns(table)
         kinds = ("numeric" if is_numeric(column) else "string" for column in columns)
         attributes = [f"@attribute {_token(name)} {kind}" for name, kind in zip(names, kinds, strict=False)]
         document = _Declarations(["@relation clusters", *attributes], [""] * len(labels))
     clusters = ",".join(map(str, range(labels.max() + 1)))
-    rows = zip(*(as_text(column).to_pylist() for column in columns), map(str, labels), strict=True)
+    types = [
+        f"{{{clusters}}}",
+        *("numeric" if values.dtype.kind in "if" else "string" for values in added[1:]),
+    ]
+    cells = [
+        *(as_text(column).to_pylist() for column in columns),
+        *(map(str, values.tolist()) for values in added),
+    ]
+    rows = zip(*cells, strict=True)
     lines = [",".join(map(_token, row)) + weight for row, weight in zip(rows, document.weights, strict=True)]
-    header = [*document.preamble, f"@attribute {names[-1]} {{{clusters}}}", "@data"]
+    new = [f"@attribute {name} {kind}" for name, kind in zip(names[-len(added) :], types, strict=True)]
+    header = [*document.preamble, *new, "@data"]
     file.write("\n".join([*header, *lines, ""]).encode())
 
 

@@ -4,9 +4,9 @@ import json
 import re
 from typing import IO, Any
 
+import numpy as np
 import pyarrow as pa
 
-from ...typing import IntArray
 from ..containers.source import Source
 from ..limits import check_shape
 from ..table import Message, ReadOptions, Table, TableError, from_columns, shown
@@ -102,9 +102,10 @@ def check(table: Table) -> None:
         raise TableError("Only a GeoJSON file can be written back as GeoJSON. Write CSV, xlsx or Parquet.")
 
 
-def write(file: IO[bytes], table: Table, names: list[str], labels: IntArray) -> None:
-    for feature, label in zip(_features(table.document), labels.tolist(), strict=True):
-        feature["properties"] = (feature.get("properties") or {}) | {names[-1]: label}
+def write(file: IO[bytes], table: Table, names: list[str], added: list[np.ndarray]) -> None:
+    for feature, *values in zip(_features(table.document), *(c.tolist() for c in added), strict=True):
+        new = dict(zip(names[-len(added) :], values, strict=True))
+        feature["properties"] = (feature.get("properties") or {}) | new
     text = "".join(json.dumps(value, ensure_ascii=False) + "\n" for value in table.document)
     file.write(text.encode(errors="backslashreplace"))
 

@@ -8,7 +8,6 @@ import numpy as np
 import pyarrow as pa
 from numpy.lib import format as npy
 
-from ...typing import IntArray
 from ..columns.cells import is_numeric
 from ..columns.typed import typed_columns
 from ..containers.source import Source
@@ -59,12 +58,12 @@ def check(table: Table) -> None:
             )
 
 
-def write(file: IO[bytes], table: Table, names: list[str], labels: IntArray) -> None:
+def write(file: IO[bytes], table: Table, names: list[str], added: list[np.ndarray]) -> None:
     columns = [
         (column.cast(pa.float64()) if pa.types.is_decimal(column.type) else column).to_numpy()
         for column in _columns(table)
     ]
-    np.save(file, np.column_stack([*columns, labels]), allow_pickle=False)
+    np.save(file, np.column_stack([*columns, *added]), allow_pickle=False)
 
 
 FORMAT = Format(".npy", (".npy",), lambda source: source.head.startswith(b"\x93NUMPY"), read, write, check)

@@ -6,7 +6,6 @@ from typing import IO, Any
 import numpy as np
 import pyarrow as pa
 
-from ...typing import IntArray
 from ..columns.typed import typed_columns
 from ..containers.source import Source
 from ..limits import check_cells, check_shape
@@ -60,20 +59,22 @@ def _periods(column: pa.ChunkedArray, dtype: str) -> pa.ChunkedArray:
     )
 
 
-def write(file: IO[bytes], table: Table, names: list[str], labels: IntArray) -> None:
+def write(file: IO[bytes], table: Table, names: list[str], added: list[np.ndarray]) -> None:
     import pyarrow.parquet as pq
 
     if not isinstance(stored := table.document, pa.Table):
-        pq.write_table(pa.table([*typed_columns(table), pa.array(labels)], names=distinct(names)), file)
+        pq.write_table(pa.table([*typed_columns(table), *map(pa.array, added)], names=distinct(names)), file)
         return
     metadata = {
         key: value for key, value in (stored.schema.metadata or {}).items() if key not in _OWN_SCHEMAS
     }
-    name = names[-1]
-    if frame := stored.schema.pandas_metadata:
-        name = _add_to_frame(frame, name, labels.dtype.name)
+    frame = stored.schema.pandas_metadata
+    for name, values in zip(names[-len(added) :], added, strict=True):
+        stored_name = _add_to_frame(frame, name, values.dtype.name) if frame else name
+        stored = stored.append_column(stored_name, pa.array(values))
+    if frame:
         metadata[b"pandas"] = json.dumps(frame).encode()
-    pq.write_table(stored.append_column(name, pa.array(labels)).replace_schema_metadata(metadata), file)
+    pq.write_table(stored.replace_schema_metadata(metadata), file)
 
 
 def _add_to_frame(frame: dict[str, Any], label: str, dtype: str) -> str:

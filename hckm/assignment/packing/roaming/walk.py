@@ -1,7 +1,7 @@
 """The random walk with moving centres.
 
-Before each sweep, a free centre takes a step towards its best point. A centre among places is part of the walk
-instead: it is offered a few other places, and takes each by Metropolis's rule.
+Before each sweep, a free centre takes a step towards its best point. A centre among places is part of the
+walk instead: it is offered a few other places, and takes each by Metropolis's rule.
 """
 
 from math import inf

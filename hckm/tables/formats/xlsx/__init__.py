@@ -2,9 +2,9 @@
 
 from typing import IO
 
+import numpy as np
 import pyarrow.compute as pc
 
-from ....typing import IntArray
 from ...columns.cells import as_text, is_numeric
 from ...containers.source import Source
 from ...table import ReadOptions, Table, TableError
@@ -36,10 +36,10 @@ def check(table: Table) -> None:
                 )
 
 
-def write(file: IO[bytes], table: Table, names: list[str], labels: IntArray) -> None:
+def write(file: IO[bytes], table: Table, names: list[str], added: list[np.ndarray]) -> None:
     from .writer import write_workbook
 
-    write_workbook(file, table, names, labels)
+    write_workbook(file, table, names, added)
 
 
 # Every other zip archive has been unpacked by now.

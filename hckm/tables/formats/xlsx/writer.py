@@ -7,26 +7,27 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import IO, Any
 
+import numpy as np
 import openpyxl
 import pyarrow as pa
 from openpyxl.cell.cell import WriteOnlyCell
 
-from ....typing import IntArray
 from ...columns.cells import as_text, is_numeric, plain, python_values
 from ...columns.typed import SHEET_DIGITS, typed_columns
 from ...table import Table, from_columns
 from .sheet_text import escaped, rewritten
 
 
-def write_workbook(file: IO[bytes], table: Table, names: list[str], labels: IntArray) -> None:
+def write_workbook(file: IO[bytes], table: Table, names: list[str], added: list[np.ndarray]) -> None:
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet(table.sheet_title)
     has_return = any("\r" in name for name in names)
     if table.shows_header:
         sheet.append([_sheet_cell(sheet, escaped(name), "General") for name in names])
-    for row, label in zip(table.sheet_cells or _sheet_rows(table), labels.tolist(), strict=True):
+    for old, *new in zip(table.sheet_cells or _sheet_rows(table), *(c.tolist() for c in added), strict=True):
+        row = [*old, *((_sheet_value(value), "General") for value in new)]
         has_return = has_return or any(isinstance(value, str) and "\r" in value for value, _ in row)
-        sheet.append([*(_sheet_cell(sheet, *cell) for cell in row), label])
+        sheet.append([_sheet_cell(sheet, *cell) for cell in row])
     book.save(draft := io.BytesIO())
     # openpyxl writes a carriage return bare, and XML reads a bare one as a line feed.
     file.write(rewritten(draft.getvalue(), {b"\r": b"&#13;"}) if has_return else draft.getvalue())

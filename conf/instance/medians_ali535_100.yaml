@@ -1,0 +1,4 @@
+# n = 535, k = 100, power = 1, facilities = points
+_target_: hckm_experiments.instances.medians.load
+name: ali535_100
+folder: ${medians_dir}
