@@ -37,4 +37,6 @@ figures: install
 	$(BIN)/python -m hckm_experiments.study.quoting docs/findings.md results/tables
 
 benchmark: install
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt \
+		--requirement tests/benchmarks/requirements.txt
 	$(BIN)/pytest tests/benchmarks --save-figures

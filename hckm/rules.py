@@ -11,8 +11,10 @@ import numpy as np
 
 from .assignment.first import first_assignment
 from .assignment.protocol import Assignment
+from .clock import Clock
 from .errors import InfeasibleInstance, NoSolutionFound
-from .exact.program import MOST_PAIRS, FacilityProgram, Pairs
+from .exact.program import MOST_PAIRS, FacilityProgram, Pairs, covering
+from .geometry.distances import pairwise
 from .model.clustering import Clustering
 from .model.instance import Instance
 from .refine import Auto, Metropolis
@@ -32,7 +34,11 @@ def within_rules(
         return assigned, centers
     clock.note("other facilities, since the first could not serve every point")
     found = instance.clustering(assigned.labels, prices=assigned.prices, near=centers)
-    steps = [_searched, _at_the_largest, _annealed] if instance.n_points * len(metric.places) > _TINY else []
+    steps = (
+        [_searched, _at_a_cover, _at_the_largest, _annealed]
+        if instance.n_points * len(metric.places) > _TINY
+        else []
+    )
     with clock.unrecorded():
         for step in [*steps, _by_program]:
             if not instance.allows(found.cost):
@@ -51,6 +57,33 @@ def _annealed(instance: Instance, start: Clustering, rng: np.random.Generator) -
         return Metropolis(trials=min(_TRIALS_PER_CLUSTER * instance.n_clusters, _MOST_TRIALS))(
             instance, start, rng
         )
+
+
+def _seconds(clock: Clock) -> float:
+    return _MOST_SECONDS if clock.time_limit == math.inf else max(clock.remaining(), _LEAST_SECONDS)
+
+
+def _at_a_cover(instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
+    """Without the limits the program is small, and often has the answer."""
+    k, places = instance.n_clusters, instance.metric.places
+    if places is None or places.table is None or places.table.max() < math.inf:
+        return start
+    needed, is_impossible = covering(places.table, k, _seconds(instance.clock) / 2)
+    if is_impossible:
+        text = (
+            "no {k} of the {m} facilities can serve all {n} {points} by allowed pairs, whatever the limits. "
+        )
+        text += "Raise {n_clusters}, or allow more facilities or pairs."
+        raise InfeasibleInstance.because(text, k=k, m=len(places), n=instance.n_points)
+    if needed is None:
+        return start
+    from scipy.optimize import linear_sum_assignment
+
+    centers = start.centers.copy()  # Each needed facility replaces a centre near it.
+    replaced, order = linear_sum_assignment(pairwise(centers, places.addresses[needed]))
+    centers[replaced] = places.addresses[needed[order]]
+    found = instance.clustering(first_assignment(instance, centers, rng).labels, near=centers)
+    return found if found.cost < start.cost else start
 
 
 def _at_the_largest(instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
@@ -106,9 +139,8 @@ def _by_program(instance: Instance, start: Clustering, rng: np.random.Generator)
     rules += " by allowed pairs" * (count < n * len(metric.places))
     remedy = "loosen the limits, allow more facilities or pairs, or change {n_clusters}."
     if count <= MOST_PAIRS:
-        seconds = _MOST_SECONDS if clock.time_limit == math.inf else max(clock.remaining(), _LEAST_SECONDS)
         program = FacilityProgram(instance.objective, instance.loads, Pairs.allowed(instance.objective))
-        labels, centers, bound = program.solve(seconds)
+        labels, centers, bound = program.solve(_seconds(clock))
         if labels is not None:
             clock.note("an integer program")
             return instance.clustering(labels, near=centers)
@@ -116,7 +148,8 @@ def _by_program(instance: Instance, start: Clustering, rng: np.random.Generator)
             text = f"no {{k}} of the {{m}} facilities can serve all {{n}} {{points}} within {rules}. "
             raise InfeasibleInstance.because(text + remedy.capitalize(), k=k, m=len(metric.places), n=n)
     broken = np.flatnonzero(instance.objective.own_costs(start.labels, start.centers) >= metric.penalty / n)
-    text = f"no {{k}} facilities were found that serve all {{n}} {{points}} within {rules}, but none are ruled out. "
+    text = f"no {{k}} facilities were found that serve all {{n}} {{points}} within {rules}, "
+    text += "but none are ruled out. "
     text += (
         "The best try failed at row {row}. To look for longer, set or raise {time_limit}. Otherwise " + remedy
     )

@@ -87,7 +87,7 @@ def few_clusters_only(first, *others):
 
 def test_every_built_in_subroutine_claims_everything_and_so_is_tried_on_it():
     claims = [make.supports for package in (km, hmetric) for make in package.BUILTINS.values()]
-    assert set(claims) == {Support()}
+    assert set(claims) == {Support(power=True, facilities=True)}
 
 
 def test_a_plug_in_is_checked_on_what_it_claims():
@@ -162,7 +162,7 @@ def test_a_refinement_may_return_labels_and_cannot_spoil_its_start():
         (
             check_refinement,
             lambda instance, start, rng: replace(start, centers=start.centers + 1),
-            "centroids",
+            "best ones",
         ),
         (check_refinement, lambda instance, start, rng: np.minimum(np.arange(12), 2), "outside their limits"),
     ],

@@ -114,6 +114,12 @@ def _like(
     wanted = [table.name(position) for position in features.positions]
     known = {name.strip().casefold() for name in sites.header or []}
     columns = wanted if table.header and all(name.casefold() in known for name in wanted) else None
+    lacking = [name for name in wanted if name.casefold() not in known]
+    if table.header and not latlon and 0 < len(lacking) < len(wanted):
+        raise TableError(
+            f"The points also have the coordinate {listed([*map(shown, lacking)])}, which the facilities lack. "
+            "Name the points' coordinates with --columns."
+        )
     found = read_degrees(sites, columns, reserved) if latlon else read_features(sites, columns, reserved)
     if len(found.names) != len(features.names):
         raise TableError(

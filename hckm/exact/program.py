@@ -15,7 +15,7 @@ from ..model.loads import Loads
 from ..model.objective import Objective
 from ..typing import FloatArray, IntArray
 
-MOST_PAIRS = 200_000
+MOST_PAIRS, _MOST_COVERED = 200_000, 3_000_000
 _SCALED_COST, _GAP = 1e4, 1e-7  # The cutoff in the program suits HiGHS's absolute tolerances.
 
 
@@ -143,3 +143,22 @@ class FacilityProgram:
         matrix = sparse.block_array([block[:2] for block in blocks], format="csc")
         matrix.eliminate_zeros()
         return matrix, lower, upper_sides
+
+
+def covering(table: FloatArray, count: int, seconds: float) -> tuple[IntArray | None, bool]:
+    """At most ``count`` columns with a finite entry in each row, and whether it is proved that there are none."""
+    from scipy import sparse
+
+    m = table.shape[1]
+    patterns = np.unique(np.packbits(table < math.inf, axis=1), axis=0)
+    if np.bitwise_count(patterns).sum() > _MOST_COVERED:
+        return None, False
+    matrix = sparse.csc_array(
+        np.vstack([np.unpackbits(patterns, axis=1, count=m), np.ones(m, np.uint8)]), dtype=float
+    )
+    sides = np.append(np.ones(len(patterns)), 0), np.append(np.full(len(patterns), math.inf), count)
+    program = Program(np.ones(m), np.ones(m), *sides, matrix.indptr, matrix.indices, matrix.data, m, 1.0)
+    outcome = minimize(program, seconds)
+    if outcome.integers is None:
+        return None, outcome.bound > count + 0.5
+    return np.flatnonzero(outcome.integers > 0.5), False

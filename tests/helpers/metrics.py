@@ -53,7 +53,9 @@ class Case:
         if rng.random() < 0.3:
             options["sample_weight"] = np.append(rng.integers(0, 4, n - 1), 1) / 2
         mean = options.get("demands", np.ones(n)).sum() / k
-        size_max = np.ceil(mean * (rng.uniform(0.7, 1.8, k) if rng.random() < 0.3 else np.full(k, 1.2)))
+        size_max = np.ceil(
+            mean * (rng.uniform(0.5, 1.6, k) if rng.random() < 0.4 else np.full(k, rng.choice([1, 1.2])))
+        )
         if rng.random() < 0.3:
             options["size_min"] = np.floor(np.minimum(size_max, mean * rng.uniform(0.3, 1)))
         if kind != "free" and rng.random() < 0.35:

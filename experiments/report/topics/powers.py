@@ -37,8 +37,8 @@ def _answer(results: Results) -> Iterator[Output]:
     rows = rows.rename_axis(["power", "instances"]).reset_index()
     rows.insert(5, "proved", [_proved(power) for power in rows["power"]])
     caption = (
-        "Cost over the exact optimum before the centre update, which is what the theorem bounds, for each power "
-        "of the distance. The proved ratio is that at λ₁ = λ₂ = 1, and grows with both."
+        "Cost over the exact optimum before the centre update, which is what the theorem bounds, for each "
+        "power of the distance. The proved ratio is that at λ₁ = λ₂ = 1, and grows with both."
     )
     yield Plot("powers", caption, rows, _draw, timed=False)
     caption += " A share is the greatest left side over right side of that inequality: 1 is tight."

@@ -49,10 +49,10 @@ def _improve_each(
 @inner
 def _survey(state: Measured, members: IntArray, j: int, shift: FloatArray) -> tuple[float, float, float, int]:
     """Write Weiszfeld's step. Return the cost, the sum of the step's weights, the steepest slope as a share
-    of the cost over a typical distance, and the point that has most of the weight, or else −1."""
+    of the cost over a typical distance, and the nearest point if it dominates, or else −1."""
     points, center, power, radius = state.points, state.centers[j], state.power, state.radius
-    cost = total = held = mass = greatest = 0.0
-    dominant, shift[:] = -1, 0.0
+    cost = total = held = mass = nearest_weight = 0.0
+    nearest, least, shift[:] = -1, math.inf, 0.0
     for i in members:
         squared, mass = distance(points, i, state.centers, j), mass + state.masses[i]
         if squared == 0:
@@ -64,7 +64,8 @@ def _survey(state: Measured, members: IntArray, j: int, shift: FloatArray) -> tu
             squared = raised(squared, 1.0, radius) * sine
         weight = own / squared
         cost, total = cost + own, total + weight
-        dominant, greatest = i if weight > greatest else dominant, max(weight, greatest)
+        if squared <= least:  # Points that coincide count together.
+            nearest, nearest_weight, least = i, weight + nearest_weight * (squared == least), squared
         for f in range(len(shift)):
             shift[f] += weight * (points[i, f] - center[f])
     if total == 0:
@@ -77,7 +78,7 @@ def _survey(state: Measured, members: IntArray, j: int, shift: FloatArray) -> tu
         length += shift[f] ** 2
     force = total * math.sqrt(length) - (held if power == 1 else 0.0)
     slope = force / cost * math.pow(cost / mass, 1 / power)
-    return cost, total, slope, dominant if power < 2 and 2 * greatest > total else -1
+    return cost, total, slope, nearest if power < 2 and 2 * nearest_weight > total else -1
 
 
 @inner

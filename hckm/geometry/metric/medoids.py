@@ -12,10 +12,9 @@ from ..shortlists import NO_CENTER, Piece, Shortlists, offer
 from .costs import Weighted, cost_of
 from .medians import improve_centers
 from .metric import Metric
-from .places import least
 
 _WORK, _FEWEST, _ROUGHLY = 4e7, 32, 8  # multiply-adds, and candidates for each cluster
-_MOST_MATCHED = 2e7  # pairs of a cluster and a place
+_QUICK, _MOST_MATCHED = 3e5, 2e7  # pairs of a place with a point or a cluster
 
 
 def best_places(
@@ -33,18 +32,20 @@ def best_places(
     every place would take long, a cluster tries those nearest to its best free centre.
     """
     assert metric.places is not None
-    present = None if metric.own else metric.locate(state.centers)
-    candidates = _candidates(metric, state, members, starts, present, rough)
+    if metric.own:
+        candidates = _members(metric, state, members, starts, rough)
+    else:
+        candidates = _places(metric, state, members, starts, metric.locate(state.centers), rough)
     costs, (k, width) = np.empty(candidates.shape), candidates.shape
     state.update({"centers": metric.places.addresses, "places": np.arange(len(metric.places))})
     work = (state.points.shape[1] + 20) * width * len(members) / k
     in_pieces(lambda a, b: _add_up(state, members, starts[a:], candidates[a:b], costs[a:b]), k, work)
     if metric.capacities is not None and loads is not None:
         costs += overload_costs(metric, loads[:, None], candidates)
-    if present is None:
+    if metric.own:
         return candidates[np.arange(k), costs.argmin(axis=1)]
     costs[~metric.available()[candidates]] = inf
-    return _matched(candidates, costs, present)
+    return _matched(candidates, costs, _QUICK if rough else _MOST_MATCHED)
 
 
 def overload_costs(metric: Metric, loads: IntArray, places: IntArray) -> FloatArray:
@@ -54,51 +55,65 @@ def overload_costs(metric: Metric, loads: IntArray, places: IntArray) -> FloatAr
     return np.where(over > 0, metric.penalty * (1 + over / np.maximum(loads, 1)), 0.0)
 
 
-def _candidates(
-    metric: Metric,
-    state: Weighted,
-    members: IntArray,
-    starts: IntArray,
-    present: IntArray | None,
-    rough: bool,
+def _tried(state: Weighted, *, rough: bool) -> int:
+    """How many candidates a cluster can afford."""
+    return _ROUGHLY if rough else max(_FEWEST, int(_WORK / (len(state.points) * (state.points.shape[1] + 4))))
+
+
+def _members(metric: Metric, state: Weighted, members: IntArray, starts: IntArray, rough: bool) -> IntArray:
+    """A row of its members for each cluster, which ``NO_CENTER`` fills up."""
+    count, every = _tried(state, rough=rough), int(np.diff(starts).max())
+    if every <= 3 * count or metric.table is not None or metric.capacities is not None:
+        return _nearest(state, members, starts, every)
+    improve_centers(state, members, starts, rough=rough)
+    return _nearest(state, members, starts, count)
+
+
+def _places(
+    metric: Metric, state: Weighted, members: IntArray, starts: IntArray, present: IntArray, rough: bool
 ) -> IntArray:
-    """A row of places for each cluster, which ``NO_CENTER`` fills up."""
+    """A row of places for each cluster, with its present one first."""
     assert metric.places is not None
-    k, d = state.centers.shape
-    every = int(np.diff(starts).max()) if metric.own else len(metric.places)
-    count = _ROUGHLY if rough else max(_FEWEST, int(_WORK / (len(members) * (d + 4))))
-    if metric.table is not None or every <= 3 * count or (metric.own and metric.capacities is not None):
-        count = every
+    count, free = _tried(state, rough=rough), np.flatnonzero(metric.available())
+    is_quick = metric.table is not None and (not rough or len(members) * len(free) <= _QUICK)
+    if len(free) <= 3 * count or is_quick:
+        others = np.tile(free, (len(present), 1))
+    elif metric.table is not None:
+        central = _nearest(state, members, starts, 2)
+        others = metric.places.near_points[np.where(central == NO_CENTER, central[:, :1], central)]
     else:
         improve_centers(state, members, starts, rough=rough)
-    if present is None:
-        lists = Shortlists.empty(k, count, None)
-        _nearest_members(state, members, starts, lists.piece(np.arange(k), 0, k))
-        return lists.centers
-    if count == every:
-        return np.tile(np.arange(every), (k, 1))
-    return np.column_stack([present, metric.places.nearest(state.centers, count)])
+        others = metric.places.nearest(state.centers, count)
+    return np.column_stack([present, others.reshape(len(present), -1)])
 
 
-def _matched(candidates: IntArray, costs: FloatArray, present: IntArray) -> IntArray:
-    """The cheapest choice of different places. The ``present`` ones are among the candidates."""
-    k = len(candidates)
+def _nearest(state: Weighted, members: IntArray, starts: IntArray, count: int) -> IntArray:
+    lists = Shortlists.empty(k := len(starts) - 1, count, None)
+    _nearest_members(state, members, starts, lists.piece(np.arange(k), 0, k))
+    return lists.centers
+
+
+def _matched(candidates: IntArray, costs: FloatArray, most_pairs: float) -> IntArray:
+    """The cheapest choice of different places, or with too many pairs one that is no worse than the first."""
+    k, present = len(candidates), candidates[:, 0]
     best: IntArray = candidates[np.arange(k), costs.argmin(axis=1)]
     firsts = np.unique(best, return_index=True)[1]
     if len(firsts) == k:
         return best
-    kept = least(costs, min(k + 1, costs.shape[1]))  # None needs more than its k best, and one may repeat.
-    candidates, costs = np.take_along_axis(candidates, kept, 1), np.take_along_axis(costs, kept, 1)
-    places, columns = np.unique(candidates, return_inverse=True)
-    if k * len(places) > _MOST_MATCHED:
+    # No cluster of a best choice loses more than all the others can gain.
+    gains = costs[:, 0] - costs.min(axis=1)
+    rows, at = np.nonzero(costs <= (costs[:, 0] + (gains.sum() - gains))[:, None])
+    is_used = np.zeros(candidates.max() + 1, bool)
+    is_used[candidates[rows, at]] = True
+    if k * np.count_nonzero(is_used) > most_pairs:
         movers, chosen = firsts[~np.isin(best[firsts], present)], present.copy()
         chosen[movers] = best[movers]
         return chosen
     from scipy.optimize import linear_sum_assignment
 
-    table = np.full((k, len(places)), inf)
-    table[np.arange(k)[:, None], columns.reshape(costs.shape)] = costs
-    return places[linear_sum_assignment(table)[1]]
+    table = np.full((k, np.count_nonzero(is_used)), inf)
+    table[rows, (is_used.cumsum() - 1)[candidates[rows, at]]] = costs[rows, at]
+    return np.flatnonzero(is_used)[linear_sum_assignment(table)[1]]
 
 
 @kernel

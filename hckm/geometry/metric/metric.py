@@ -84,15 +84,16 @@ class Metric:
             return found
         free[found[settled]] = False
         among, places, count = np.arange(len(free)), self.places, 1
-        if 2 * np.count_nonzero(free) < len(free):
-            among = np.flatnonzero(free)
-            places = Places(places.addresses[among], places.points)
         while len(waiting := np.flatnonzero(~settled)):
-            for center, near in zip(waiting, among[places.nearest(centers[waiting], count)], strict=True):
+            if count > 8 or 2 * np.count_nonzero(free) < len(among):  # Look only among the free ones.
+                among = np.flatnonzero(free)
+                assert len(among) >= len(waiting), "There are fewer places than centres."
+                places = Places(self.places.addresses[among], places.points)
+            nearest = among[places.nearest(centers[waiting], min(count, len(among)))]
+            for center, near in zip(waiting, nearest, strict=True):
                 if len(near := near[free[near]]):
                     found[center], free[near[0]], settled[center] = near[0], False, True
-            assert count < len(among) or settled.all(), "There are fewer places than centres."
-            count = min(8 * count, len(among))
+            count *= 8
         return found
 
     def available(self) -> np.ndarray:

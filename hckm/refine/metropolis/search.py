@@ -42,7 +42,11 @@ def search(
     with clock.share(0.4):
         relaxed = _relaxed(problem, start, lloyd, clock, rng)
     short = budget.most_work <= short_work(problem)
-    if short and (mended := nearly_as_good(problem, relaxed, rng, clock)):
+    if (
+        short
+        and problem.metric.capacities is None
+        and (mended := nearly_as_good(problem, relaxed, rng, clock))
+    ):
         return replace(_better(start, mended), n_iter=relaxed.n_iter)
     best = _anneal_whole(problem, start, relaxed, _sweeps(problem, allowed), rng, budget)
     if len(problem.points) <= TUNING.most_points_to_backtrack:
@@ -162,6 +166,8 @@ def _relaxed(
     relaxed = Relaxed.of(problem, clock)
     lloyd = Lloyd(lloyd.max_iter, TUNING.relaxed_tol if lloyd.tol is None else lloyd.tol)
     search = MiniBatch if "minibatch" in Plan.of(relaxed).short else Relocation
+    if problem.metric.general and has_small_clusters(len(problem.limits), len(problem.points)):
+        rng = None  # The annealing's jumps move such centres sooner.
     with clock.unrecorded():
         first = relaxed.assigned(start.centers, start.n_iter)
         found = search(lloyd=lloyd)(relaxed, first, rng) if rng else descend(lloyd, relaxed, first)

@@ -19,10 +19,10 @@ def computed(monkeypatch):
     """The instances whose reference has been computed rather than read."""
     calls, real = [], denominators.optimum_in_reach
 
-    def counting(instance):
+    def counting(instance, most_work):
         calls.append(instance)
         time.sleep(0.02)  # lets a second worker arrive in the meantime
-        return real(instance)
+        return real(instance, most_work)
 
     monkeypatch.setattr(denominators, "optimum_in_reach", counting)
     return calls
