@@ -87,13 +87,9 @@ def solve(
     rng, clock = generator(random_state), Clock(time_limit, progress)
 
     with clock.stage("feasibility"):  # Steps 1 and 2
-        amounts = dict[str, Any](demands=demands, sample_weight=sample_weight)
-        measure = dict[str, Any](
-            power=power, facilities=facilities, metric=metric, facility_capacity=facility_capacity
-        )
-        instance = Instance.create(
-            X, n_clusters, size_max, size_min, clock, keep_float32=True, **amounts, **measure
-        )
+        options = dict[str, Any](demands=demands, sample_weight=sample_weight, power=power, metric=metric)
+        options |= {"facilities": facilities, "facility_capacity": facility_capacity}
+        instance = Instance.create(X, n_clusters, size_max, size_min, clock, keep_float32=True, **options)
         instance = prepared(instance)
     for plugin in (km, h, refine) if start is None else (refine,):
         require_support(plugin, instance)

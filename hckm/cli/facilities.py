@@ -117,8 +117,8 @@ def _like(
     lacking = [name for name in wanted if name.casefold() not in known]
     if table.header and not latlon and 0 < len(lacking) < len(wanted):
         raise TableError(
-            f"The points also have the coordinate {listed([*map(shown, lacking)])}, which the facilities lack. "
-            "Name the points' coordinates with --columns."
+            f"The points also have the coordinate {listed([*map(shown, lacking)])}, which the "
+            "facilities lack. Name the points' coordinates with --columns."
         )
     found = read_degrees(sites, columns, reserved) if latlon else read_features(sites, columns, reserved)
     if len(found.names) != len(features.names):

@@ -146,7 +146,7 @@ class FacilityProgram:
 
 
 def covering(table: FloatArray, count: int, seconds: float) -> tuple[IntArray | None, bool]:
-    """At most ``count`` columns with a finite entry in each row, and whether it is proved that there are none."""
+    """At most ``count`` columns with a finite entry in each row, and whether there are provably none."""
     from scipy import sparse
 
     m = table.shape[1]
