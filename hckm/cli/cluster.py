@@ -14,6 +14,7 @@ from ..errors import InfeasibleInstance, NoSolutionFound
 from ..model.measures import Sphere
 from ..tables.columns.amounts import Amounts, read_amounts
 from ..tables.containers.archives import packed, table_suffix
+from ..tables.distances import Distances
 from ..tables.reading import read_table
 from ..tables.table import Message, ReadOptions, Table, worded
 from ..tables.writing import check_writable, write_table
@@ -76,14 +77,12 @@ def _read(arguments: Namespace) -> tuple[Table, Space, Amounts, Facilities | Non
         arguments.delimiter, arguments.decimal, arguments.encoding, arguments.header, arguments.sheet
     )
     notes: list[Message] = []
-    distances = None if arguments.distances is None else distances_of(arguments, notes)
+    with naming(arguments.file or ""):
+        given = None if arguments.file is None else read_table(arguments.file, options)
+    distances = None if arguments.distances is None else distances_of(arguments, given, notes)
+    table = given or rows_of(cast(Distances, distances))
+    table.notes.extend(notes)
     with naming(arguments.file or arguments.distances):
-        table = (
-            rows_of(distances)
-            if distances and arguments.file is None
-            else read_table(arguments.file, options)
-        )
-        table.notes.extend(notes)
         amounts = read_amounts(table, arguments.demand, arguments.weight)
         space = _space(arguments, table, amounts.reserved)
     if distances is not None:

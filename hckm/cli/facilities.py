@@ -62,9 +62,14 @@ def _further_file(path: str, arguments: Namespace, notes: list[Any]) -> Iterator
     notes += [f"{path}: {worded(note)}" for note in table.notes]
 
 
-def distances_of(arguments: Namespace, notes: list[Any]) -> Distances:
+def distances_of(arguments: Namespace, points: Table | None, notes: list[Any]) -> Distances:
+    def are_known(names: list[str]) -> bool:
+        found = 0 if points is None else matching_column(points, names, arguments.id)[1]
+        return points is not None and found == len(names) > points.data.num_rows / 2
+
     with _further_file(arguments.distances, arguments, notes) as table:
-        return read_distances(table, arguments.distance_column)
+        distances = read_distances(table, arguments.distance_column, are_known)
+    return distances.squared() if arguments.facilities == "points" else distances
 
 
 def rows_of(distances: Distances) -> Table:
@@ -159,6 +164,10 @@ def on_distances(
     values[rows < 0] = values[:, columns < 0] = np.nan
     if own:  # Routing tools leave out the way from a place to itself.
         np.fill_diagonal(values, np.nan_to_num(values.diagonal(), posinf=np.inf))
+        if not (np.isfinite(values) & np.isfinite(values.T) & ~np.eye(len(values), dtype=bool)).any():
+            table.notes.append(
+                "No pair is given in both directions. A distance does not count for the way back."
+            )
     if missing := int(np.isnan(values).sum()):
         values[np.isnan(values)] = np.inf
         table.notes.append(

@@ -30,7 +30,7 @@ class Pairs(NamedTuple):
         metric = objective.metric
         assert metric.places is not None
         places = np.flatnonzero(metric.available()) if places is None else places
-        costs = objective.costs(metric.places.addresses[places])
+        costs = objective.costs(metric.places.measured[places])
         points, columns = np.nonzero(costs < metric.penalty)
         return cls(points, places[columns], costs[points, columns])
 

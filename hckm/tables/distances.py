@@ -1,6 +1,8 @@
 """A table of distances, as a matrix or with one pair on each row, and the identifiers of its two sides."""
 
 import re
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,20 +15,12 @@ from ..typing import FloatArray
 from .columns.amounts import position_of
 from .columns.cells import as_text, is_numeric
 from .columns.identifiers import identifiers, normalised
+from .columns.notation import is_number, share
 from .columns.numbers import NumberReader
-from .table import Option, Table, TableError, from_columns, shown, words
+from .columns.sides import distance_column, pair_columns, starts_with_numbers_as_names, with_numbers_as_header
+from .table import Option, Table, TableError, from_columns, shown
 
-_ORIGIN = re.compile(
-    r"(^| )(from|origin|orig|source|src|start|input|in|point|customer|client|demand)( ?id| |$)"
-)
-_DESTINATION = re.compile(
-    r"(^| )(to|destination|dest|dst|target|end|near|facility|depot|site|store|warehouse)( ?id| |$)"
-)
-_DISTANCE = re.compile(
-    r"dist|duration|time|minute|second|hour|cost|length|met(er|re)|mile|(^| )(km|min|s|m)$"
-)
 _FORBIDDEN, _ABSENT = r"(?i)^\s*\+?(inf(inity)?|∞)\s*$", r"(?i)^\s*(null)?\s*$"
-_CORNER = re.compile(r"(^| )(id|name|from|origin|index|unnamed 0)( |$)|^$")
 
 
 class Distances(NamedTuple):
@@ -39,65 +33,59 @@ class Distances(NamedTuple):
     def transposed(self) -> "Distances":
         return Distances(self.values.T, self.columns, self.rows)
 
+    def squared(self) -> "Distances":
+        """Both sides get all the names, if they share any. Otherwise they are not the same places."""
+        if self.rows is None or self.columns is None or set(self.rows).isdisjoint(self.columns):
+            return self
+        place = {name: at for at, name in enumerate(dict.fromkeys([*self.rows, *self.columns]))}
+        _require_room(len(place), len(place))
+        values = np.full((len(place), len(place)), np.nan)
+        values[: len(self.rows), [place[name] for name in self.columns]] = self.values
+        return Distances(values, list(place), list(place))
 
-def read_distances(table: Table, column: str | None = None) -> Distances:
-    """``column`` names that of the distances, in a table of pairs."""
-    if (ends := _pair_columns(table)) is not None:
+
+def read_distances(table: Table, column: str | None, are_known: Callable[[list[str]], bool]) -> Distances:
+    """``column`` names the distances in a table of pairs. ``are_known`` tells the names of points."""
+    table = with_numbers_as_header(table)
+    if (ends := pair_columns(table)) is not None:
+        table.notes.append(f"Each row was read as one pair, whose ends are in columns {table.names(ends)}.")
         return _from_pairs(table, ends, column)
     if column is not None:
         raise TableError(
             Option("distance-column"), " is for a table with one pair on each row, but this is a matrix."
         )
-    reader, names = NumberReader(table), table.header
-    labelled = not table.is_array and (
-        (not reader.holds_numbers(0) and not _blank_or_infinite(table.data[0]).all())
-        or (names is not None and bool(_CORNER.search(words(names[0]))))
+    reader = NumberReader(table)
+    numbered = (
+        not table.is_array and reader.holds_numbers(0) and starts_with_numbers_as_names(table, are_known)
     )
-    positions = range(labelled, table.data.num_columns)
+    # A column of words holds the names wherever it stands, and further ones are remarks.
+    worded = [at for at in range(table.data.num_columns) if _holds_words(reader, at)]
+    label = 0 if numbered or not worded else worded[0]
+    labelled, names = numbered or bool(worded), table.header
+    positions = [at for at in range(int(numbered), table.data.num_columns) if at not in worded]
+    if remarks := [at for at in worded if at != label]:
+        table.notes.append(f"Left out {table.names(remarks)}, where there are no distances.")
     if not positions:
         raise TableError(
             "The table has no distances. It needs a column for each facility, or one pair on each row."
         )
-    rows = identifiers(table, 0) if labelled else None
+    rows = identifiers(table, label) if labelled else None
     columns = None if names is None else [normalised(names[position]) for position in positions]
     for side, what in ((rows, "rows"), (columns, "columns")):
         if side is not None and len(set(side)) < len(side):
-            twice = next(name for name in side if side.count(name) > 1)
-            raise TableError(f"Two {what} are called {shown(twice)}. Each must have a name of its own.")
-    return Distances(_numbers(table, list(positions)), rows, columns)
-
-
-def _pair_columns(table: Table) -> tuple[int, int] | None:
-    """Those of the origin and the destination: by their names, or as the first two if both repeat."""
-    if not 3 <= table.data.num_columns <= 30:
-        return None
-    names = [words(name) for name in table.header or []]
-    origins, targets = (
-        [at for at, name in enumerate(names) if end.search(name)] for end in (_ORIGIN, _DESTINATION)
-    )
-    # A matrix can have columns such as "customer", "depot A" and "depot B".
-    if origins and targets and origins[0] != targets[0]:
-        repeats = len(pc.unique(table.data[origins[0]])) < table.data.num_rows
-        if repeats or any(
-            _DISTANCE.search(name) for at, name in enumerate(names) if at not in origins + targets
-        ):
-            return origins[0], targets[0]
-    if table.data.num_columns > 3 and table.header is None:
-        return None
-    first, second = (identifiers(table, position) for position in (0, 1))
-    is_keyed = (
-        len(set(zip(first, second, strict=True)))
-        == len(first)
-        >= 1.5 * max(len(set(first)), len(set(second)))
-    )
-    is_named = not NumberReader(table).holds_numbers(0) and len(set(first)) < len(first)
-    are_whole = all(not re.fullmatch(r"\d*[.,]\d+", cell) for cell in first + second)
-    return (0, 1) if is_named or (is_keyed and are_whole and not table.is_array) else None
+            twice = Counter(side).most_common(1)[0][0]
+            hint = " If each row is a pair, it needs an origin, a destination and a distance." * (
+                what == "rows"
+            )
+            raise TableError(
+                f"Two {what} are called {shown(twice)}, but in a matrix each has a name of its own.{hint}"
+            )
+    return Distances(_numbers(table, positions), rows, columns)
 
 
 def _from_pairs(table: Table, ends: tuple[int, int], column: str | None) -> Distances:
     position = (
-        _distance_column(table, ends) if column is None else position_of(table, column, "distance-column")
+        distance_column(table, ends) if column is None else position_of(table, column, "distance-column")
     )
     numbers = _numbers(table, [position])[:, 0]
     origins, targets = (pa.array(identifiers(table, end)).dictionary_encode() for end in ends)
@@ -114,25 +102,17 @@ def _from_pairs(table: Table, ends: tuple[int, int], column: str | None) -> Dist
     return Distances(values, origins.dictionary.to_pylist(), targets.dictionary.to_pylist())
 
 
-def _distance_column(table: Table, ends: tuple[int, int]) -> int:
-    others = [at for at in range(table.data.num_columns) if at not in ends]
-    named = [at for at in others if _DISTANCE.search(words(table.name(at)))]
-    if len(candidates := named or others) > 1:
-        raise TableError(
-            f"The distances could be in {table.names(candidates)}. Name one with ",
-            Option("distance-column"),
-            ".",
-        )
-    return candidates[0]
-
-
 def _require_room(n: int, m: int) -> None:
     what = f"A table of the distances from {n:,} points to {m:,} facilities"
     require_memory(24 * n * m, what, "Offer fewer facilities, or cluster parts of the points one by one.")
 
 
-def _blank_or_infinite(column: pa.ChunkedArray) -> np.ndarray:
-    return pc.match_substring_regex(as_text(column), f"{_FORBIDDEN}|{_ABSENT}").to_numpy()
+def _holds_words(reader: NumberReader, position: int) -> bool:
+    """A column that is mostly inf or blank is still one of distances."""
+    if is_numeric(reader.table.data[position]):
+        return False
+    cells = [cell for cell in reader.sample(position) if not re.match(_FORBIDDEN, cell)]
+    return bool(cells) and share(is_number, cells) < 0.5
 
 
 def _numbers(table: Table, positions: list[int]) -> FloatArray:

@@ -155,3 +155,38 @@ def test_a_fault_is_named_and_nothing_is_written(beside, options, other, cause):
     code, output, report = beside(options, other)
     assert (code > 0, output, Path("other.csv").read_text()) == (True, "", other)
     assert cause in report
+
+
+NUMBERED = "id,x\n101,0\n102,1\n103,2\n104,3\n"
+ROWS = [(103, 9, 2, 22), (101, 1, 9, 20), (102, 2, 8, 21), (104, 8, 1, 23)]
+AS_MATRIX = "".join(",".join(map(str, row)) + "\n" for row in ROWS)
+AS_PAIRS = [(row[0], depot, row[at]) for row in ROWS for at, depot in enumerate((7, 8, 9), 1)]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        *(header + "\n" + AS_MATRIX for header in ("CustomerID,7,8,C", "kunde,7,8,C", ",7,8,9", "id,7,8,9")),
+        "customer,Depot 7,Depot 8,Costa Mesa\n" + AS_MATRIX,
+        '"","Var1","Var2","value"\n'
+        + "".join('"{}",{},{},{}\n'.format(at + 1, *pair) for at, pair in enumerate(AS_PAIRS)),
+        "from_lat,from_id,to_lat,to_id,minutes\n"
+        + "".join("50.{0},{0},51.{1},{1},{2}\n".format(*pair) for pair in AS_PAIRS),
+    ],
+)
+def test_numbers_as_names_are_not_taken_for_distances(beside, table):
+    _, output, report = beside("--distances other.csv", table, NUMBERED)
+    assert [(str(name)[-1], distance) for name, distance in served(output)] == [
+        ("7", 1),
+        ("7", 2),
+        ("8", 2),
+        ("8", 1),
+    ]
+    assert "(of 3)" in report
+
+
+def test_a_point_that_is_only_a_destination_is_not_lost(run):
+    Path("d.csv").write_text("from,to,km\na,b,1\na,c,5\nb,c,4\n")
+    _, output, report = run("--distances d.csv -k 2 --power 1 --facilities points")
+    assert served(output) == [("b", 1), ("b", 0), ("c", 0)]
+    assert "does not count for the way back" in report

@@ -137,3 +137,10 @@ def test_sites_are_drawn_by_the_power_of_the_distance(power, n_sites):
     X = np.concatenate([np.zeros(3000), np.ones(20), [4.0]])[:, None]
     draws = [hckm.km.d2_sample(X, n_sites, rng(seed), power=power)[1] for seed in range(300)]
     assert np.mean(np.equal(draws, 3020)) == pytest.approx(4**power / (20 + 4**power), abs=0.08)
+
+
+def test_the_optimum_of_coinciding_points_far_from_the_origin():
+    assert (
+        hckm.optimum(np.array([[0, 2], [2, 3], [0, 2]]) + 1e9, 1, 4, power=20, facilities="points").cost
+        == 5**10
+    )

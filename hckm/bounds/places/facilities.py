@@ -24,11 +24,10 @@ def lists_of(instance: Instance, effort: Effort) -> Lists:
     metric, weights, n = instance.metric, instance.sample_weight, instance.n_points
     assert metric.places is not None
     places, m = metric.places, len(metric.places)
-    centers = places.coordinates if places.table is None else places.addresses
 
     def costs_of(rows: slice) -> FloatArray:
         part = Objective(instance.points[rows], None if weights is None else weights[rows], metric.take(rows))
-        costs = part.costs(centers)
+        costs = part.costs(places.measured)
         return np.where(costs < metric.penalty, costs, math.inf)
 
     if places.table is not None or n * m <= _MOST_MEASURED or instance.n_features > 8:
@@ -36,7 +35,7 @@ def lists_of(instance: Instance, effort: Effort) -> Lists:
     count = Lists.length(m, instance.loads)
     effort.before(300 * n * count)
     near = places.nearest(instance.points, count)
-    costs = instance.objective.pair_costs(np.arange(n).repeat(count), centers, near.ravel())
+    costs = instance.objective.pair_costs(np.arange(n).repeat(count), places.measured, near.ravel())
     return Lists.of(near, costs.reshape(n, count), m)
 
 

@@ -47,6 +47,11 @@ class Places:
         addresses[:, 0] += ranks * np.maximum(2 * np.spacing(np.abs(addresses[:, 0])), 1e-150)
         return addresses
 
+    @property
+    def measured(self) -> FloatArray:
+        """The centres at which costs are exact. Only a table needs the addresses for that."""
+        return self.coordinates if self.table is None else self.addresses
+
     def addressed(self, centers: FloatArray) -> IntArray:
         """The place at whose very address each centre is, or else −1."""
         keys, order = self._directory

@@ -18,7 +18,7 @@ from .layout import Row, extent
 from .splitting import Splitter
 
 LINE_END = re.compile(rb"\r\n?|\n")
-_BATCH_CELLS = 500_000
+_BATCH_CELLS, _SMALL_BYTES = 500_000, 2**22
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +51,18 @@ class Body:
         def skip_if_blank(row: arrow_csv.InvalidRow) -> str:
             return "error" if row.text.strip(f" \t{delimiter}") else "skip"
 
+        # A thread of Arrow's that lets go of a Python object while Python exits aborts the process. After
+        # a small file that exit can come soon enough, so it is read from a copy and on this thread.
+        source, is_small = pa.py_buffer(data).slice(offset), len(data) <= _SMALL_BYTES
+        if is_small:
+            (copy := pa.BufferOutputStream()).write(source)
+            source = copy.getvalue()
         try:
             table = arrow_csv.read_csv(
-                pa.py_buffer(data).slice(offset),
-                arrow_csv.ReadOptions(column_names=list(types), use_threads=thread_count() > 1),
+                source,
+                arrow_csv.ReadOptions(
+                    column_names=list(types), use_threads=thread_count() > 1 and not is_small
+                ),
                 # A line end within quotes is found below or, where a block ends at it, is an error here.
                 arrow_csv.ParseOptions(delimiter=delimiter, invalid_row_handler=skip_if_blank),
                 arrow_csv.ConvertOptions(
