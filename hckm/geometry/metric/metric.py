@@ -10,6 +10,8 @@ import numpy as np
 from ...typing import FloatArray, IntArray
 from .places import Places
 
+_NONE = np.empty(0, np.int64)
+
 
 @dataclass(frozen=True, eq=False)
 class Metric:
@@ -30,9 +32,9 @@ class Metric:
     power: float = 2.0
     radius: float = 0.0
     places: Places | None = None
-    rows: IntArray = field(default_factory=lambda: np.empty(0, np.int64))
+    rows: IntArray = field(default_factory=lambda: _NONE)
     capacities: IntArray | None = None
-    taken: IntArray = field(default_factory=lambda: np.empty(0, np.int64))
+    taken: IntArray = field(default_factory=lambda: _NONE)
     penalty: float = math.inf
 
     @cached_property
