@@ -34,13 +34,9 @@ def within_rules(
         return assigned, centers
     clock.note("other facilities, since the first could not serve every point")
     found = instance.clustering(assigned.labels, prices=assigned.prices, near=centers)
-    steps = (
-        [_searched, _at_a_cover, _at_the_largest, _annealed]
-        if instance.n_points * len(metric.places) > _TINY
-        else []
-    )
+    is_tiny = instance.n_points * len(metric.places) <= _TINY
     with clock.unrecorded():
-        for step in [*steps, _by_program]:
+        for step in [*([] if is_tiny else [_searched, _at_a_cover, _at_the_largest, _annealed]), _by_program]:
             if not instance.allows(found.cost):
                 found = step(instance, found, rng)
     prices = np.zeros(instance.n_clusters) if found.prices is None else found.prices
@@ -53,10 +49,9 @@ def _searched(instance: Instance, start: Clustering, rng: np.random.Generator) -
 
 
 def _annealed(instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
+    search = Metropolis(trials=min(_TRIALS_PER_CLUSTER * instance.n_clusters, _MOST_TRIALS))
     with instance.clock.share(0.5):
-        return Metropolis(trials=min(_TRIALS_PER_CLUSTER * instance.n_clusters, _MOST_TRIALS))(
-            instance, start, rng
-        )
+        return search(instance, start, rng)
 
 
 def _seconds(clock: Clock) -> float:
@@ -70,10 +65,8 @@ def _at_a_cover(instance: Instance, start: Clustering, rng: np.random.Generator)
         return start
     needed, is_impossible = covering(places.table, k, _seconds(instance.clock) / 2)
     if is_impossible:
-        text = (
-            "no {k} of the {m} facilities can serve all {n} {points} by allowed pairs, whatever the limits. "
-        )
-        text += "Raise {n_clusters}, or allow more facilities or pairs."
+        text = "no {k} of the {m} facilities can serve all {n} {points} by allowed pairs, whatever the "
+        text += "limits. Raise {n_clusters}, or allow more facilities or pairs."
         raise InfeasibleInstance.because(text, k=k, m=len(places), n=instance.n_points)
     if needed is None:
         return start
@@ -95,40 +88,14 @@ def _at_the_largest(instance: Instance, start: Clustering, rng: np.random.Genera
     chosen = largest[limits.matched(metric.capacities[largest])]
     most = instance.loads.as_demands(metric.capacities[chosen]).astype(instance.size_max.dtype)
     there = replace(instance, size_max=np.minimum(instance.size_max, most), _metric=metric.uncapped)
-    centers = metric.places.addresses[chosen]
-    if (there.loads.limits.lower > there.loads.limits.upper).any() or sum(
-        there.loads.limits.upper.tolist()
-    ) < there.loads.units.sum():
+    centers, limits = metric.places.addresses[chosen], there.loads.limits
+    if (limits.lower > limits.upper).any() or sum(limits.upper.tolist()) < there.loads.units.sum():
         return start
     try:
         found = instance.clustering(first_assignment(there, centers, rng).labels, near=centers)
     except (InfeasibleInstance, NoSolutionFound):
         return start
     return found if found.cost < start.cost and instance.loads.admit(found.labels) else start
-
-
-def allowed_assignment(instance: Instance, centers: FloatArray, found: Assignment) -> Assignment:
-    """The same for centres that are given. Only with demands can an allowed assignment have been missed."""
-    objective, metric = instance.objective, instance.metric
-    assert metric.places is not None
-    chosen, row = metric.places.find(centers), int(objective.own_costs(found.labels, centers).argmax())
-    pairs, bound = Pairs.allowed(objective, chosen), math.inf
-    if len(lost := np.setdiff1d(np.arange(instance.n_points), pairs.points)):
-        raise InfeasibleInstance.because("none of these facilities may serve row {row}.", row=int(lost[0]))
-    if instance.demands is not None:
-        program = FacilityProgram(objective, instance.loads, pairs, chosen)
-        labels, _, bound = (
-            program.solve(_MOST_SECONDS) if len(pairs.costs) <= MOST_PAIRS else (None, None, 0.0)
-        )
-        if labels is not None:
-            better = program.solve(_MOST_SECONDS, objective.cost(labels, centers), _MOST_NODES).labels
-            cost = objective.cost(labels := labels if better is None else better, centers)
-            return Assignment(labels, cost, found.prices, cost - min(found.lower_bound, cost))
-    text = " within the limits by allowed pairs. The best try failed at row {row}. "
-    text += "Loosen the limits, or allow more pairs."
-    if bound == math.inf:
-        raise InfeasibleInstance.because("these facilities cannot serve all the {points}" + text, row=row)
-    raise NoSolutionFound.because("no way was found, or ruled out, to serve all the {points}" + text, row=row)
 
 
 def _by_program(instance: Instance, start: Clustering, rng: np.random.Generator) -> Clustering:
@@ -149,8 +116,30 @@ def _by_program(instance: Instance, start: Clustering, rng: np.random.Generator)
             raise InfeasibleInstance.because(text + remedy.capitalize(), k=k, m=len(metric.places), n=n)
     broken = np.flatnonzero(instance.objective.own_costs(start.labels, start.centers) >= metric.penalty / n)
     text = f"no {{k}} facilities were found that serve all {{n}} {{points}} within {rules}, "
-    text += "but none are ruled out. "
-    text += (
-        "The best try failed at row {row}. To look for longer, set or raise {time_limit}. Otherwise " + remedy
-    )
+    text += "but none are ruled out. The best try failed at row {row}. To look for longer, set or raise "
+    text += "{time_limit}. Otherwise " + remedy
     raise NoSolutionFound.because(text, k=k, n=n, row=int(broken[0]))
+
+
+def allowed_assignment(instance: Instance, centers: FloatArray, found: Assignment) -> Assignment:
+    """Mend an assignment to given centres. Only with demands can an allowed one have been missed."""
+    objective, metric = instance.objective, instance.metric
+    assert metric.places is not None
+    chosen, row = metric.places.find(centers), int(objective.own_costs(found.labels, centers).argmax())
+    pairs, bound = Pairs.allowed(objective, chosen), math.inf
+    if len(lost := np.setdiff1d(np.arange(instance.n_points), pairs.points)):
+        raise InfeasibleInstance.because("none of these facilities may serve row {row}.", row=int(lost[0]))
+    if instance.demands is not None:
+        program = FacilityProgram(objective, instance.loads, pairs, chosen)
+        labels, _, bound = (
+            program.solve(_MOST_SECONDS) if len(pairs.costs) <= MOST_PAIRS else (None, None, 0.0)
+        )
+        if labels is not None:
+            better = program.solve(_MOST_SECONDS, objective.cost(labels, centers), _MOST_NODES).labels
+            cost = objective.cost(labels := labels if better is None else better, centers)
+            return Assignment(labels, cost, found.prices, cost - min(found.lower_bound, cost))
+    text = " within the limits by allowed pairs. The best try failed at row {row}. "
+    text += "Loosen the limits, or allow more pairs."
+    if bound == math.inf:
+        raise InfeasibleInstance.because("these facilities cannot serve all the {points}" + text, row=row)
+    raise NoSolutionFound.because("no way was found, or ruled out, to serve all the {points}" + text, row=row)

@@ -20,15 +20,8 @@ from ..tables.table import Message, ReadOptions, Table, worded
 from ..tables.writing import check_writable, write_table
 from . import report
 from .arguments import comma_hints, split_columns
-from .facilities import (
-    Facilities,
-    among_coordinates,
-    distances_of,
-    naming,
-    on_distances,
-    own_capacities,
-    rows_of,
-)
+from .distances import distances_of, on_distances, rows_of
+from .facilities import Facilities, among_coordinates, naming, own_capacities
 from .limits import SizeOptions, fewest_clusters, resolve_limits
 from .output import check_destinations, suffix_of, whole_file
 from .progress import ProgressBar

@@ -148,6 +148,7 @@ def seconds_to_reach(name, cost):
 
 
 @needs_files
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_against_spopt(figures):
     pytest.importorskip("spopt")
     rows = {}

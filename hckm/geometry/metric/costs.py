@@ -6,7 +6,7 @@ from ..._compiled.jit import inner, kernel
 from ..._compiled.lanes import LANES, load, root, store
 from ..._compiled.state import Floats, FloatTable, Ints, Points, State
 from ...typing import FloatArray, IntArray
-from ..kernels import distance
+from ..kernels import distance, long_distance
 
 
 class Measured(State):
@@ -47,12 +47,19 @@ def raise_row(squares: FloatArray, row: int, count: int, power: float, radius: f
 
 
 @inner
+def squared_distance(state: Measured, i: int, j: int) -> float:
+    if state.points.shape[1] < 2 * LANES:
+        return distance(state.points, i, state.centers, j)
+    return long_distance(state.points, i, state.centers, j)
+
+
+@inner
 def cost_of(state: Measured, i: int, j: int, mass: float) -> float:
     """What point ``i``, with this mass, costs at centre ``j``. A forbidden pair costs the penalty."""
     if len(state.table):
         cost = state.table[state.rows[i], state.places[j]]
         return mass * cost if cost < math.inf else state.penalty
-    return mass * raised(distance(state.points, i, state.centers, j), state.power, state.radius)
+    return mass * raised(squared_distance(state, i, j), state.power, state.radius)
 
 
 @kernel

@@ -12,8 +12,7 @@ import numpy as np
 from ..._compiled.jit import inner, kernel
 from ...typing import FloatArray, IntArray
 from ..distances import in_pieces
-from ..kernels import distance
-from .costs import Measured, Weighted, raised
+from .costs import Measured, Weighted, raised, squared_distance
 
 EXACT, ROUGH = (1e-8, 1000), (1e-3, 4)
 """The slope at which a search ends, as a share of the cost over a typical distance, and its most steps."""
@@ -54,7 +53,7 @@ def _survey(state: Measured, members: IntArray, j: int, shift: FloatArray) -> tu
     cost = total = held = mass = nearest_weight = 0.0
     nearest, least, shift[:] = -1, math.inf, 0.0
     for i in members:
-        squared, mass = distance(points, i, state.centers, j), mass + state.masses[i]
+        squared, mass = squared_distance(state, i, j), mass + state.masses[i]
         if squared == 0:
             held += state.masses[i]
             continue

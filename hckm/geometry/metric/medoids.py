@@ -7,9 +7,8 @@ import numpy as np
 from ..._compiled.jit import kernel
 from ...typing import FloatArray, IntArray
 from ..distances import in_pieces
-from ..kernels import distance
 from ..shortlists import NO_CENTER, Piece, Shortlists, offer
-from .costs import Weighted, cost_of
+from .costs import Weighted, cost_of, squared_distance
 from .medians import improve_centers
 from .metric import Metric
 
@@ -124,7 +123,7 @@ def _nearest_members(state: Weighted, members: IntArray, starts: IntArray, lists
             if starts[j + 1] - starts[j] <= width:
                 lists.centers[j, at - starts[j]] = state.rows[members[at]]
                 continue
-            squared = distance(state.points, members[at], state.centers, j)
+            squared = squared_distance(state, members[at], j)
             if squared < lists.priced[j, -1]:
                 offer(lists, j, state.rows[members[at]], squared, squared)
 

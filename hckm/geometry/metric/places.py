@@ -70,7 +70,13 @@ class Places:
         if self._tree is not None:
             return self._tree.query(centers, count)[1].reshape(len(centers), count)
         blocks = spans(len(centers), 1 + len(centers) * len(self) // _BLOCK)
-        return np.concatenate([least(pairwise(centers[a:b], self.addresses), count) for a, b in blocks])
+        return np.concatenate([least(self._squares(centers[a:b]), count) for a, b in blocks])
+
+    def _squares(self, centers: FloatArray) -> FloatArray:
+        """``pairwise`` copies its second argument, so that is the shorter one."""
+        if len(centers) < len(self):
+            return pairwise(self.addresses, centers).T
+        return pairwise(centers, self.addresses)
 
     @cached_property
     def near_points(self) -> IntArray:

@@ -17,6 +17,7 @@ from ...exact.program import FacilityProgram
 from ...model.clustering import Clustering
 from ...model.loads import Loads
 from ...plan import Plan, has_small_clusters
+from ...typing import FloatArray, IntArray
 from ..lloyd import Lloyd, descend
 from ..minibatch.refinement import MiniBatch
 from ..relocation.refinement import Relocation
@@ -75,22 +76,23 @@ def search(
 
 def _exhausted(problem: Scaled, best: Clustering, budget: Budget) -> tuple[Clustering, bool]:
     """The best clustering that an exhaustive search finds within the budget, and whether it is optimal."""
-    labels, near, complete = None, None, False
-    if problem.centers is not None or not problem.metric.general:
+    objective, loads, metric = problem.objective, Loads(problem.loads, problem.limits), problem.metric
+
+    def kept(labels: IntArray | None, near: FloatArray | None = None) -> Clustering:
+        return best if labels is None else _better(best, problem.clustering(labels, best.prices, near))
+
+    if problem.centers is not None or not metric.general:
         labels, complete = backtrack(problem, best, budget)
-    elif problem.metric.places is None:
-        loads = Loads(problem.loads, problem.limits)
-        if subsets.in_reach(
-            problem.objective, counts := loads.counts(allow_empty=False), loads, budget.most_work
-        ):
-            labels, complete = subsets.best_labels(problem.objective, counts, loads), True
-    elif len(problem.points) * len(problem.metric.places) * TUNING.work_per_variable <= budget.most_work:
-        program = FacilityProgram(problem.objective, Loads(problem.loads, problem.limits))
-        labels, near, bound = program.solve(budget.seconds_left(), best.cost, most_nodes=TUNING.most_nodes)
-        complete = bound >= (1 - 1e-6) * min(
-            best.cost, inf if labels is None else problem.clustering(labels, None, near).cost
-        )
-    return best if labels is None else _better(best, problem.clustering(labels, best.prices, near)), complete
+        return kept(labels), complete
+    if metric.places is None:
+        counts = loads.counts(allow_empty=False)
+        in_reach = subsets.in_reach(objective, counts, loads, budget.most_work)
+        return kept(subsets.best_labels(objective, counts, loads) if in_reach else None), in_reach
+    if len(problem.points) * len(metric.places) * TUNING.work_per_variable > budget.most_work:
+        return best, False
+    choice = FacilityProgram(objective, loads).solve(budget.seconds_left(), best.cost, TUNING.most_nodes)
+    found = kept(choice.labels, choice.centers)
+    return found, choice.bound >= (1 - 1e-6) * found.cost
 
 
 def _with_trials(problem: Scaled, budget: Budget, excess: float) -> float:
