@@ -4,7 +4,7 @@ common: >-
   seeds=5 refine=none references.effort=1 references.run_effort=1
   power=1,1.5,2,3 km=kmeanspp,hsu,local_search h=enumerate,greedy
 sweeps:
-  - instance=tiny instance.seed=0,1,2,3
+  - instance=tiny instance.seed=4,5,6,7  # not those of looseness.yaml, which these would outdate
   - instance=line_synthetic,line_cancer,line_cities n=300
 
 # As in worst_cases.yaml. At a power of 1 the bound is 5 where λ₁ = λ₂ = 1.
