@@ -134,14 +134,10 @@ def _indices(centers: Any, places: Places) -> IntArray:
     m, given = len(places), np.arange(len(places)) if centers is None else np.asarray(centers)
     if given.ndim == 2 and places.table is None and given.shape[1] == places.coordinates.shape[1]:
         points = point_array(given, "centers")
-        if (
-            len(points) <= m
-            and (
-                places.coordinates[found := Metric(places=replace(places, own=False)).locate(points)]
-                == points
-            ).all()
-        ):
-            return found
+        if len(points) <= m:
+            found = Metric(places=replace(places, own=False)).locate(points)
+            if np.array_equal(places.coordinates[found], points):
+                return found
     if (
         given.ndim != 1
         or not given.size
@@ -158,11 +154,13 @@ def _indices(centers: Any, places: Places) -> IntArray:
 
 
 def _assign_counted(instance: Instance, centers: FloatArray, start: FloatArray | None) -> Assignment:
+    if instance.metric.table is not None:  # Its points are made up, so they give no ceiling on the prices.
+        start = None
     if start is not None:  # Prices far above every distance would round the distances away.
         probe = np.vstack([instance.points[:: 1 + instance.n_points // 256], centers])
         ceiling = 4 * instance.metric.raised(np.square(np.ptp(probe, axis=0)).sum())
         ceiling *= 1.0 if instance.masses is None else instance.masses.max()
-        start = start.clip(-ceiling, ceiling) if instance.metric.table is None else None
+        start = start.clip(-ceiling, ceiling)
     found = partition(instance, centers, start)
     if instance.metric.places is None and (instance.sample_weight is None or instance.sample_weight.all()):
         return found

@@ -79,25 +79,20 @@ def _proposed(problem: Problem, labels: IntArray) -> Any:
 
 def _to_facilities(problem: Problem, labels: IntArray, chosen: IntArray) -> FloatArray:
     """Each point's distance. Raises InvalidAnswer if the facilities may not serve their clusters."""
-    k, is_table, is_own = (
-        labels.max() + 1,
-        problem.metric == "precomputed",
-        isinstance(problem.facilities, str),
-    )
+    k = labels.max() + 1
+    is_table, is_own = problem.metric == "precomputed", isinstance(problem.facilities, str)
     places = problem.points.T if is_table else problem.points if is_own else problem.facilities
     if (
         chosen.shape != (k,)
         or chosen.dtype.kind not in "iu"
-        or len({*chosen.tolist()} & {*range(len(places))}) < k
+        or len({j for j in chosen.tolist() if 0 <= j < len(places)}) < k
     ):
         raise InvalidAnswer(f"Expected {k} different facilities from 0 to {len(places) - 1}, got {chosen}.")
     for j in np.flatnonzero(labels[chosen] != np.arange(k)) if is_own else ():
         raise InvalidAnswer(f"The centre of cluster {j}, point {chosen[j]}, is not in that cluster.")
     if problem.facility_capacity is not None:
-        loads, most = (
-            np.bincount(labels, problem.demands),
-            np.broadcast_to(problem.facility_capacity, len(places))[chosen],
-        )
+        loads = np.bincount(labels, problem.demands)
+        most = np.broadcast_to(problem.facility_capacity, len(places))[chosen]
         for j in np.flatnonzero(loads > most * (1 + 1e-12)):
             raise InvalidAnswer(
                 f"Facility {chosen[j]} serves {loads[j]:.15g}, but holds only {most[j]:.15g}."

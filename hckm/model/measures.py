@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import distance_table, point_array, real_number, require_memory
+from ..checks import distance_table, is_word, point_array, real_number, require_memory
 from ..errors import InfeasibleInstance
 from ..geometry.distances import frozen
 from ..geometry.metric.embedding import embedded
@@ -31,9 +31,7 @@ def measured(
 ) -> tuple[FloatArray, Metric]:
     """The points, which for a table are made up, and their metric without its penalty."""
     power, own = real_number(power, "power", 1), isinstance(facilities, str)
-    if not (
-        isinstance(metric, Sphere) or (isinstance(metric, str) and metric in ("euclidean", "precomputed"))
-    ):
+    if not (isinstance(metric, Sphere) or is_word(metric, "euclidean") or is_word(metric, "precomputed")):
         raise ValueError(f"metric must be 'euclidean' or 'precomputed', got {metric!r}.")
     if own and facilities != "points":
         raise ValueError(f"facilities must be 'points', an array of places or None, got {facilities!r}.")
@@ -88,11 +86,8 @@ def _farthest(table: FloatArray) -> FloatArray:
 
 def diameter(points: FloatArray, places: FloatArray) -> float:
     """That of a box around both."""
-    ends = [
-        end(array, axis=0)
-        for array in (points, places)[: 1 + (places is not points)]
-        for end in (np.min, np.max)
-    ]
+    arrays = [points] if places is points else [points, places]
+    ends = [end(array, axis=0) for array in arrays for end in (np.min, np.max)]
     return float(np.linalg.norm(np.ptp(ends, axis=0)))
 
 
