@@ -11,6 +11,7 @@ defaults:
 output: out  # records go to <output>/runs/
 seed: 0      # the first seed of a job
 seeds: 1     # how many consecutive seeds a job runs
+zip: null    # swept keys whose values go together, such as [instance.path,k]
 
 # The instance's shape. null keeps the instance's own.
 n: null
@@ -58,5 +59,5 @@ hydra:
     header: "hckm-run: run hard-capacitated k-means experiments, with one JSON record for each run."
     footer: |-
       Sweep with -m and commas, and run the same command again to resume:
-        hckm-run -m instance=iris,wine km=kmeanspp,hsu h=greedy,swap seeds=5 output=out
+        hckm-run -m instance=iris,wine km=kmeanspp,hsu km.oversampling=3 h=greedy,swap seeds=5 output=out
       Add your own options with --config-dir DIR. Hydra's flags: --hydra-help

@@ -1,5 +1,5 @@
 """The import path by which configs and records name the baselines."""
 
-from .methods.baselines import FaissBalanced, KMeansConstrained, KMeansPPLloyd, SklearnKMeans
+from .methods.baselines import FaissBalanced, KMeansConstrained, KMeansPPLloyd, KMeansPPRefine, SklearnKMeans
 
-__all__ = ["FaissBalanced", "KMeansConstrained", "KMeansPPLloyd", "SklearnKMeans"]
+__all__ = ["FaissBalanced", "KMeansConstrained", "KMeansPPLloyd", "KMeansPPRefine", "SklearnKMeans"]

@@ -52,7 +52,7 @@ def _run(parser: ArgumentParser, arguments: Namespace) -> int:
     if arguments.config_path or arguments.experimental_rerun:
         parser.error("add options of your own with --config-dir, and run again with force=true")
     config_name = arguments.config_name or "config"
-    summary = launch(arguments.overrides, arguments.config_dir, config_name, multirun=arguments.multirun)
+    summary = launch(arguments.overrides, [arguments.config_dir], config_name, multirun=arguments.multirun)
     print(summary, flush=True)
     if summary.stopped == INTERRUPTED:
         return _INTERRUPTED

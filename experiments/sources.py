@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 # These only present results.
-_NO_EFFECT = ("cli", "plotting", "report", "reproduce", "study")
+_NO_EFFECT = ("check.py", "cli", "plotting", "report", "reproduce", "study")
 
 
 @cache

@@ -89,13 +89,20 @@ def build_problem(config: Mapping[str, Any]) -> Problem:
     remeasured = problem.power != source.power or type(problem.facilities) is not type(
         _measure(source, {}, rows, whole.shape[1])["facilities"]
     )
-    if remeasured or own != (points.shape, k, problem.size_min, problem.size_max):
-        source = Dataset(
-            points, name=source.name, credit=source.credit, columns=source.columns, notes=source.notes
-        )
-    if source.known_cost is None and not problem.measure:
+    if altered := remeasured or own != (points.shape, k, problem.size_min, problem.size_max):
+        kept = {name: getattr(source, name) for name in ("name", "credit", "columns", "notes")}
+        source = Dataset(points, **kept, known_labels=_known_labels(source, rows))
+    if source.known_cost is None and source.known_labels is None and not problem.measure:
         source = replace(source, known_cost=best_known_cost(config["_target_"], problem))
-    return replace(problem, source=source)
+    return replace(problem, source=source, altered=altered)
+
+
+def _known_labels(source: Dataset, rows: Any) -> np.ndarray | None:
+    if source.known_labels is None:
+        return None
+    if (labels := np.asarray(source.known_labels)).shape != (n := len(source.points),):
+        raise ValueError(f"The instance has {n} points, but its known_labels have the shape {labels.shape}.")
+    return labels[rows]
 
 
 def _measure(source: Dataset, config: Mapping[str, Any], rows: Any, d: int) -> dict[str, Any]:

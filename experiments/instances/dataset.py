@@ -19,7 +19,7 @@ class Dataset:
     """Points, and what their source knows about clustering them.
 
     The costs hold for these points with this ``k`` and these limits. A sweep that changes any of them
-    drops the costs.
+    drops the costs, and keeps ``known_labels`` as long as they meet its limits.
 
     Attributes:
         points: Array of shape (n, d).
@@ -27,7 +27,8 @@ class Dataset:
         size_max: The upper limit, where the config gives neither it nor a slack.
         size_min: The lower limit, where the config gives none.
         name: The name in the records, in place of the name of the config option.
-        known_cost: The cost of some feasible clustering, which ``best_known`` starts from.
+        known_cost: The cost of some feasible clustering, which ``best_known`` starts from. Without
+            ``known_labels`` it is marked as unverified.
         published_cost: A cost from the literature. It may be rounded, so it is never a denominator.
         published_seconds: The time published with it.
         credit: Whose data this is.
@@ -37,6 +38,7 @@ class Dataset:
         sample_weight: What multiplies each point's cost, likewise.
         power, facilities, metric, facility_capacity: As in ``hckm.solve``. With ``metric="precomputed"``,
             ``points`` is the table of distances. The config's ``power`` and ``facilities`` come first.
+        known_labels: The best known clustering, shape (n,). The suite checks it, and computes its cost.
     """
 
     points: FloatArray = field(repr=False)
@@ -56,11 +58,16 @@ class Dataset:
     facilities: Any = field(default=None, repr=False)
     metric: str = "euclidean"
     facility_capacity: Any = field(default=None, repr=False)
+    known_labels: Any = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """What a run solves. Its limits are well formed, but may be impossible to meet."""
+    """What a run solves. Its limits are well formed, but may be impossible to meet.
+
+    Attributes:
+        altered: Whether the config has made it another problem than the one that its source states.
+    """
 
     points: FloatArray
     k: int
@@ -74,6 +81,7 @@ class Problem:
     facilities: Any = None
     metric: str = "euclidean"
     facility_capacity: FloatArray | None = None
+    altered: bool = False
 
     @property
     def measure(self) -> dict[str, Any]:
@@ -88,6 +96,12 @@ class Problem:
         """``demands`` and ``sample_weight``, as far as the points have them."""
         both = {"demands": self.demands, "sample_weight": self.sample_weight}
         return {name: values for name, values in both.items() if values is not None}
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The keyword arguments that pose it to ``hckm.solve``."""
+        shape = {"n_clusters": self.k, "size_min": self.size_min, "size_max": self.size_max}
+        return {"X": self.points, **shape, **self.amounts, **self.measure}
 
     @cached_property
     def data_hash(self) -> str:

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from hckm.checks import real_number, require_memory, whole_number
-from hckm.refine import Clustering
 from hckm.typing import FloatArray, IntArray
 
 from .dataset import Dataset
@@ -62,7 +61,7 @@ def planted(k: int, d: int, seed: int = 0, room: float = 1.0) -> Dataset:
     members = rng.permutation(np.arange(k).repeat(sizes))
     points = _CELL * means[members] + rng.normal(size=(len(members), d))
     limits = np.ceil(np.round(room * rng.permutation(sizes), 9)).astype(np.int64)
-    return Dataset(points, k, limits.tolist(), known_cost=Clustering.from_labels(points, members, k).cost)
+    return Dataset(points, k, limits.tolist(), known_labels=members)
 
 
 def _start(n: int, d: int, seed: int) -> tuple[np.random.Generator, tuple[int, int]]:

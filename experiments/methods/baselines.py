@@ -1,15 +1,16 @@
-"""The methods that Algorithm 1 is compared with. None of them heeds ``time_limit``."""
+"""The methods that Algorithm 1 is compared with. Only ``KMeansPPRefine`` heeds ``time_limit``."""
 
 from dataclasses import dataclass
 from importlib import import_module
 from importlib.util import find_spec
-from typing import ClassVar
+from time import perf_counter
+from typing import Any, ClassVar
 
 import numpy as np
 
-from hckm import Instance, assign
+from hckm import Instance, Solution, assign, solve
 from hckm.checks import whole_number
-from hckm.km import d2_sample
+from hckm.km import KMeansPP, RepresentingSet, d2_sample
 from hckm.refine import Clustering, Lloyd, lloyd_from
 
 from ..instances.dataset import Problem
@@ -40,6 +41,25 @@ class KMeansPPLloyd:
             d2_sample(instance.points, instance.n_clusters, rng, power=instance.power), instance.n_clusters
         )
         return lloyd_from(instance, instance.points[rows], rng, Lloyd(max_iter=self.max_iter))
+
+
+@dataclass(frozen=True)
+class KMeansPPRefine:
+    """The control with neither subroutine: k centres by k-means++, steps 11 and 12, and any refinement."""
+
+    refine: Any = "auto"
+
+    def __call__(self, problem: Problem, seed: int, time_limit: float | None) -> Solution:
+        began, instance, rng = perf_counter(), problem.to_instance(), np.random.default_rng(seed)
+        # Sites repeat where there are fewer distinct points than clusters.
+        start: Any = np.resize(KMeansPP(1)(instance, rng).sites, (problem.k, instance.n_features))
+        if problem.metric == "precomputed":  # A table has no coordinates to start from.
+            start = RepresentingSet.from_sites(instance.points, start).regions
+        if time_limit is not None:
+            time_limit = max(time_limit - (perf_counter() - began), 1e-6)
+        return solve(
+            **problem.arguments, start=start, refine=self.refine, random_state=rng, time_limit=time_limit
+        )
 
 
 @dataclass(frozen=True)

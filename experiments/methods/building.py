@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from hydra.errors import InstantiationException
@@ -9,7 +10,7 @@ from hydra.utils import get_object, instantiate
 
 from .protocol import Method
 
-_CALLS = {
+CALLS = {
     "method": ("problem", "seed", "time_limit"),
     "km": ("instance", "rng"),
     "h": ("problem", "rng"),
@@ -19,14 +20,16 @@ _CALLS = {
 
 def build_method(config: dict[str, Any]) -> Method:
     """A ``_target_`` is a class, a function that makes the callable, or the callable itself."""
-    parts = {group: _marked(config[group], group) for group in _CALLS if isinstance(config.get(group), dict)}
+    parts = {group: _marked(config[group], group) for group in CALLS if isinstance(config.get(group), dict)}
     try:
         method = instantiate(_marked(config | parts, "method"), _convert_="all")
     except InstantiationException as error:
         # Hydra wraps what a constructor raises, and an import's error, which say more than it does.
         raise error.__cause__ or error  # noqa: B904
-    if not callable(method) or _misfit(method, _CALLS["method"], {}):
+    if not callable(method) or _misfit(method, CALLS["method"], {}):
         raise TypeError(f"{config['_target_']} cannot be called as {_call('method')}.")
+    if isinstance(method, partial) and getattr(method.func, "ignores_capacity", False):
+        vars(method)["ignores_capacity"] = True
     return method
 
 
@@ -38,7 +41,7 @@ def _marked(config: dict[str, Any], group: str) -> dict[str, Any]:
     parameters = {name: value for name, value in config.items() if not str(name).startswith("_")}
     if inspect.isclass(target) or not callable(target) or not _misfit(target, (), parameters):
         return config
-    if why := _misfit(target, _CALLS[group], parameters):
+    if why := _misfit(target, CALLS[group], parameters):
         call = _call(group, *(f"{name}=..." for name in parameters))
         raise TypeError(f"{config['_target_']} cannot be called as {call}: {why}.")
     return config | {"_partial_": True}
@@ -55,4 +58,4 @@ def _misfit(function: Callable[..., Any], arguments: tuple[str, ...], named: dic
 
 
 def _call(group: str, *further: str) -> str:
-    return f"{group}({', '.join([*_CALLS[group], *further])})"
+    return f"{group}({', '.join([*CALLS[group], *further])})"

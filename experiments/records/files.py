@@ -13,7 +13,7 @@ from pathlib import Path
 
 from ..atomic import write_atomically
 from .ratios import with_final_ratios
-from .schema import FINISHED, SUBROUTINES, NewerRecord, Record, migrated
+from .schema import FINISHED, NewerRecord, Record, migrated, option_names
 
 COMPACT_SUFFIX = ".jsonl.gz"
 # Waiting for the disk takes as long as a small run. If a power cut damages its record, it is run again.
@@ -22,8 +22,8 @@ _WORTH_A_FLUSH_SECONDS = 0.1
 
 def record_path(folder: Path, record: Record) -> Path:
     """Where a record belongs. The key makes the name unique, and the words before it are for people."""
-    parts = [record[name] for name in SUBROUTINES if record.get(name)] or [record["method"]]
-    words = "-".join(re.sub(r"[^A-Za-z0-9_]+", "_", word)[:32] for word in [record["instance"], *parts])
+    parts = [record["instance"], *option_names(record)]
+    words = "-".join(re.sub(r"[^A-Za-z0-9_]+", "_", word)[:32] for word in parts)
     return folder / "runs" / f"{words}-s{record['seed']}-{record['key']}.json"
 
 

@@ -11,17 +11,20 @@ from .schema import FAILED, FIELDS, STAGES, Record
 if TYPE_CHECKING:
     import pandas as pd
 
+LATE = "late"
+
 _NOT_COLUMNS = ("config", "labels", "chosen", "slot", "traceback")
 _SHARED = (
     *("best_known", "best_bound", "ratio_best_known", "ratio_certified"),
     *(f"audit.lambda{number}_{side}" for number in (1, 2) for side in ("low", "high")),
 )
+_DENOMINATORS = {"ratio": "reference", "ratio_best_known": "best_known", "ratio_certified": "best_bound"}
 _GUARANTEE = ("lambda1", "lambda1_status", "lambda2", "lambda2_status", "status", "paper", "sharper")
 
 # These exist in every table, so that code which reads them works on a sweep of baselines or of failures.
 _COLUMNS = [
     *(name for name, types in FIELDS.items() if types != (dict,) and name not in _NOT_COLUMNS),
-    *("folder", "instance_id", "failed", *_SHARED),
+    *("folder", "instance_id", "failed", "best_known_verified", *_SHARED),
     *(f"{name}.{stage}" for name in ("costs", "plan") for stage in STAGES),
     *(f"{clock}.{stage}" for clock in ("timings", "cpu_timings") for stage in ("feasibility", *STAGES)),
     *(f"guarantee.{name}" for name in _GUARANTEE),
@@ -57,11 +60,28 @@ def table_of(records: Sequence[Record], folders: Sequence[str] | None = None) ->
     return frame.astype({**dict.fromkeys(_FLOATS, float), "failed": bool, "ignores_capacity": bool}).copy()
 
 
+def at_budget(runs: "pd.DataFrame") -> "pd.DataFrame":
+    """The runs as they stood at their deadlines. One that had no answer by then gets the status ``late``."""
+    timed = runs["budget"].notna() & (runs["status"] == "ok")
+    cost = runs["cost"].mask(timed, runs["cost_at_budget"])
+    later = timed & (cost != runs["cost"])
+    return runs.assign(
+        **{
+            name: runs[name].mask(later, cost / runs[denominator].where(runs[denominator] > 0))
+            for name, denominator in _DENOMINATORS.items()
+        },
+        cost=cost,
+        status=runs["status"].mask(late := timed & cost.isna(), LATE),
+        cause=runs["cause"].astype(object).mask(late, "Its first answer came after the budget was used."),
+    )
+
+
 def _row(record: Record, shared: Denominators) -> dict[str, Any]:
     bracket = shared.of(record)
     row: dict[str, Any] = {"failed": record["status"] in FAILED, "ignores_capacity": False}
     row |= {"power": 2.0, "facilities": "free", "metric": "euclidean"}  # what a record without them had
     row |= {"instance_id": instance_id(record), "best_known": bracket.cost, "best_bound": bracket.bound}
+    row["best_known_verified"] = shared.verified(record)
     if record["status"] == "ok":
         row["ratio_best_known"], row["ratio_certified"] = bracket.interval(record["cost"])
     for name, factor in shared.factors(record).items():

@@ -9,6 +9,7 @@ from ..references.ratio import Bracket
 from .schema import Record, digest
 
 _ROUNDING = 1e-6  # A cost that comes with an instance may have as few as seven digits.
+_NEAR = 0.01
 
 
 def instance_id(record: Record) -> str | None:
@@ -28,30 +29,46 @@ def instance_id(record: Record) -> str | None:
 
 
 class Denominators:
-    """What a set of records knows about each optimum: of an instance, without its limits, and in H."""
+    """What a set of records knows about each optimum: of an instance, without its limits, and in H.
+
+    Attributes:
+        doubts: By instance, a warning of a ``known_cost`` without labels that no solution comes near.
+    """
 
     def __init__(self, records: Iterable[Record]) -> None:
         known: dict[Any, list[Bracket]] = defaultdict(list)
-        claimed: list[tuple[str | None, float]] = []
+        claims: dict[tuple[str, float], Record] = {}
         for record in records:
             if (instance := instance_id(record)) is None:
                 continue
             known[instance].append(_of_instance(record))
-            if record["known_cost"] is not None:
-                claimed.append((instance, record["known_cost"]))
+            if record["known_cost"] is not None and not record["known_cost_verified"]:
+                claims[instance, record["known_cost"]] = record
             if record["status"] == "ok":
                 # Any partition, within the limits or not, is one of k-means.
                 known[_problem(record, "lambda1")].append(Bracket(cost=record["cost"]))
                 for factor in _audited(record):
                     known[_problem(record, factor)].append(_of_factor(record, factor)[1])
         self._brackets = {problem: Bracket.tightest(brackets) for problem, brackets in known.items()}
-        for instance, cost in claimed:
-            bracket = self._brackets[instance]
-            if not bracket.exact and cost >= (bracket.bound or 0) * (1 - _ROUNDING):
+        self._checked = dict(self._brackets)
+        self.doubts: dict[str, str] = {}
+        for (instance, cost), record in sorted(claims.items(), reverse=True):
+            bracket = self._checked[instance]
+            refuted = cost < (bracket.bound or 0) * (1 - _ROUNDING)
+            if not bracket.exact and not refuted:
                 self._brackets[instance] = Bracket.tightest([bracket, Bracket(cost=cost)])
+            if refuted or (bracket.cost or 0) > cost * (1 + _NEAR):
+                self.doubts[instance] = _doubt(record, bracket, refuted)
 
     def of(self, record: Record) -> Bracket:
         return self._brackets.get(instance_id(record), Bracket())
+
+    def verified(self, record: Record) -> bool | None:
+        """Whether labels that were checked attain the best known cost, if there is one."""
+        if (cost := self.of(record).cost) is None:
+            return None
+        checked = self._checked[instance_id(record)].cost
+        return checked is not None and checked <= cost * (1 + _ROUNDING)
 
     def factors(self, record: Record) -> dict[str, dict[str, Any]]:
         """The measured λ₁ and λ₂ of an audited run, each with its interval."""
@@ -79,9 +96,21 @@ def with_final_ratios(records: Sequence[Record]) -> list[Record]:
     return list(map(Denominators(records).rated, records))
 
 
+def _doubt(record: Record, checked: Bracket, refuted: bool) -> str:
+    claim = f"The known_cost {record['known_cost']:.7g} of {record['instance']} at k = {record['k']}"
+    if refuted:
+        return f"{claim} is below the proved bound {checked.bound:.7g}, and is not used."
+    return (
+        f"{claim} is unverified, and no solution comes within {_NEAR:.0%} of it: the best costs "
+        f"{checked.cost:.7g}. Ratios to it may be too high."
+    )
+
+
 def _of_instance(record: Record) -> Bracket:
     own = record["cost"] if record["status"] == "ok" and not record["ignores_capacity"] else None
-    cost = min((c for c in (own, record["strong_cost"], record["optimum"]) if c is not None), default=None)
+    known = record["known_cost"] if record["known_cost_verified"] else None
+    costs = (own, known, record["strong_cost"], record["optimum"])
+    cost = min((each for each in costs if each is not None), default=None)
     # A bound that a run has refuted must not become the denominator of the others.
     if record["status"] == "violation":
         return Bracket(cost=record["strong_cost"])

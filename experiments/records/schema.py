@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 Record = dict[str, Any]
@@ -12,7 +13,9 @@ VERSION = 3
 STAGES = ("km", "h", "partition", "update", "refine")
 SUBROUTINES = ("km", "h", "refine")
 
-FINISHED = ("ok", "infeasible_instance", "no_solution_found", "refused")
+GIVEN = "given"
+"""The status of a solution that ``hckm-check --add`` has stored. It is no run."""
+FINISHED = ("ok", "infeasible_instance", "no_solution_found", "refused", GIVEN)
 """A later sweep leaves these alone."""
 FAILED = ("error", "crashed", "invalid_answer", "violation", "timeout", "out_of_memory")
 """A later sweep tries these again, and ``"skipped"`` too, which is no failure."""
@@ -35,6 +38,8 @@ _ADDED_IN_3: dict[str, tuple[type, ...]] = {
     "power": _NUMBER,
     **dict.fromkeys(["facilities", "metric"], (str,)),
     "chosen": (list,),
+    **dict.fromkeys(["cost_at_budget", "memory_mb"], _NUMBER),
+    "known_cost_verified": (bool,),
 }
 """An entry here is all that a new field needs: a record that was stored without it loads with None."""
 
@@ -80,6 +85,12 @@ def new_record(**values: Any) -> Record:
     return {**dict.fromkeys(FIELDS), "version": VERSION, **values}
 
 
+def option_names(record: Record) -> list[str]:
+    """The subroutines and the refinement, after the method unless these tell it."""
+    names = [record[group] for group in SUBROUTINES if record.get(group)]
+    return names if len(names) == len(SUBROUTINES) else [record["method"], *names]
+
+
 def migrated(record: Any, where: object = "This record") -> Record:
     """A stored record with every field of today's format, or a ValueError that says why it cannot be used."""
     if not isinstance(record, dict):
@@ -109,7 +120,14 @@ def migrated(record: Any, where: object = "This record") -> Record:
             _check_value("history", value, _NUMBER)
     if record["status"] not in STATUSES:
         raise ValueError(f"its 'status' is {record['status']!r}")
+    if record["cost_at_budget"] is None:
+        record["cost_at_budget"] = cost_by(record["history"] or [], record["budget"])
     return record
+
+
+def cost_by(history: Iterable[Sequence[float]], deadline: float | None) -> float | None:
+    """The least cost that a run had reached by then, if it had an answer and a deadline."""
+    return min((cost for when, cost in history if deadline is not None and when <= deadline), default=None)
 
 
 def _later_fields(record: Record) -> Record:

@@ -53,10 +53,12 @@ def _instances(runs: pd.DataFrame) -> ReportTable:
     groups = runs.groupby("problem")
     rows = groups.agg(ends).rename(columns={"ok": "runs"})
     rows["certified_gap_%"] = (100 * (certified_factor(runs) - 1)).round(7)
+    rows["best_known_is"] = groups["best_known_verified"].first().map({True: "checked", False: "unverified"})
     rows["columns"] = groups["columns"].first().map(", ".join, "ignore")
     caption = (
         "Each instance, with the least feasible cost known and the best proved bound. The optimum lies "
-        "between them. All of an instance's runs share both."
+        "between them. All of an instance's runs share both. An unverified cost came as a number, and no "
+        "labels attain it."
     )
     return ReportTable("instances", caption, rows.reset_index(), hidden="lower_bound")
 

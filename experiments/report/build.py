@@ -5,17 +5,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 from matplotlib.figure import Figure
 from PIL import Image
 
 from ..records.files import write_atomically
 from . import appendix
 from .analysis.choices import Choices
+from .analysis.clocks import waiting_note
 from .analysis.labels import counted
 from .analysis.machines import machines_note
 from .analysis.runs import Folders
 from .content import Output, Plot, ReportTable, Topic
-from .render import formats, latex, overlap, style
+from .render import formats, latex, layout, scales, style
 from .render.page import render_page
 from .topics import (
     anytime,
@@ -25,6 +27,7 @@ from .topics import (
     framework,
     illustration,
     looseness,
+    memory,
     paired,
     pairs,
     powers,
@@ -32,10 +35,22 @@ from .topics import (
     workloads,
 )
 
-_TOPICS = (pairs, paired, anytime, looseness, framework, powers, factors, scaling, capacity, comparison)
+_TOPICS = (
+    pairs,
+    paired,
+    anytime,
+    looseness,
+    framework,
+    powers,
+    factors,
+    scaling,
+    memory,
+    capacity,
+    comparison,
+)
 TOPICS = [*(module.TOPIC for module in _TOPICS), *workloads.TOPICS, illustration.TOPIC]
-_DPI = 200
 _USUAL = Choices()
+_CPU_NOTE = "Times are CPU times, summed over the threads."
 _NAMED = {
     "pairs": "Table of ratio and time",
     "paired": "Against the baseline",
@@ -51,10 +66,9 @@ class Contents:
     """
 
     def __init__(self, *paths: Path, choices: Choices = _USUAL) -> None:
-        parts = dict.fromkeys(part for topic in TOPICS for part in topic.parts)
-        self.folders = Folders(paths, list(parts), choices)
+        self.folders = folders_of(paths, choices)
         self.runs = self.folders.everything.runs
-        self.answers = {topic: self._answer(topic) for topic in TOPICS}
+        self.answers = {topic: answer(self.folders, topic) for topic in TOPICS}
         self.unfinished = appendix.unfinished(self.runs)
         self.provenance = list(appendix.provenance(self.runs))
         if not self.folders.edits.empty:
@@ -64,7 +78,11 @@ class Contents:
         self.tables = [item for item in items if isinstance(item, ReportTable)]
         self.tables += [self.unfinished, *self.provenance]
         only = f"Only the runs with {' and '.join(choices.only)} are shown." * bool(choices.only)
-        self.notes = list(filter(None, [only, self._outdated_note(), machines_note(self.runs)]))
+        doubts = _doubts(self.folders, self.runs)
+        clock = [_CPU_NOTE * (choices.clock == "cpu"), waiting_note(self.runs, choices.clock)]
+        self.notes = list(
+            filter(None, [only, self._outdated_note(), machines_note(self.runs), *clock, *doubts])
+        )
 
     def _outdated_note(self) -> str:
         if not (count := self.folders.outdated):
@@ -76,13 +94,6 @@ class Contents:
             f"{changed}. Only the newest version is shown; --all-versions shows and compares them all."
         )
 
-    def _answer(self, topic: Topic) -> list[Output]:
-        results = self.folders.of(topic.parts, topic.exclusive)
-        if results.runs.empty:
-            return []
-        warning = machines_note(results.runs)
-        return [_warned(item, warning * item.timed) for item in topic.answer(results)]
-
     def texts(self, tables: Path, figures: Path) -> Iterator[tuple[Path, str]]:
         """The files of the tables, and those of the figures' numbers."""
         for table in self.tables:
@@ -92,6 +103,40 @@ class Contents:
         yield tables / "all_tables.tex", latex.latex_document(self.tables)
         for plot in self.plots:
             yield figures / f"{plot.name}.csv", formats.as_csv(plot.rows)
+
+
+def folders_of(paths: Sequence[Path], choices: Choices) -> Folders:
+    return Folders(paths, list(dict.fromkeys(part for topic in TOPICS for part in topic.parts)), choices)
+
+
+def answer(folders: Folders, topic: Topic) -> list[Output]:
+    """What the records allow, each with what its reader must know of their times and their references."""
+    results = folders.of(topic.parts, topic.exclusive)
+    if (runs := results.runs).empty:
+        return []
+    clock = "wall" if topic.wall_only else results.choices.clock
+    of_times = " ".join(filter(None, [machines_note(runs), waiting_note(runs, clock)]))
+    count = len(_doubts(folders, runs[runs["best_known_verified"].eq(False)]))
+    of_ratios = f"On {counted(count, 'instance')} the best known cost is unverified, and no run is near it."
+    items = []
+    for item in topic.answer(results):
+        has_ratios = not item.name.startswith("paired") and item.rows.columns.str.contains("ratio").any()
+        warning = f"{of_times * item.timed} {of_ratios * bool(count and has_ratios)}".strip()
+        items.append(_warned(_on_cpu(item) if item.timed and clock == "cpu" else item, warning))
+    return items
+
+
+def _doubts(folders: Folders, runs: pd.DataFrame) -> list[str]:
+    instances = set(runs["instance_id"])
+    return sorted(doubt for instance, doubt in folders.doubts.items() if instance in instances)
+
+
+def _on_cpu(item: Output) -> Output:
+    item = replace(item, caption=f"{item.caption} {_CPU_NOTE}")
+    if isinstance(item, Plot):
+        return replace(item, on_cpu=True)
+    renamed = {name: f"cpu_{name}" for name in item.rows.columns if name.startswith("seconds")}
+    return replace(item, renamed={**renamed, **item.renamed})
 
 
 def _warned(item: Output, warning: str) -> Output:
@@ -121,6 +166,7 @@ def write_report(
     more: Sequence[Path] = (),
     output: Path | None = None,
     choices: Choices = _USUAL,
+    look: style.Look = style.USUAL,
 ) -> str:
     """Report on ``folder`` and ``more``: ``runs.csv``, ``tables/`` and ``report.html`` go into ``output``.
 
@@ -140,7 +186,7 @@ def write_report(
     files = {output / "runs.csv": formats.as_csv(contents.folders.table, digits=None).encode()}
     files |= {path: text.encode() for path, text in contents.texts(tables, figures)}
     for plot in contents.plots:
-        files |= {figures / f"{plot.name}.{suffix}": image for suffix, image in _images(plot).items()}
+        files |= {figures / f"{plot.name}.{suffix}": image for suffix, image in _images(plot, look).items()}
     pictures = {plot.name: files[figures / f"{plot.name}.png"] for plot in contents.plots}
     page = render_page(
         contents.runs, contents.answers, contents.unfinished, contents.provenance, pictures, contents.notes
@@ -153,19 +199,26 @@ def write_report(
     return _summary(contents, output, figures)
 
 
-def drawn(plot: Plot) -> Figure:
-    """Finished, and laid out once for every format. Call it within ``style.journal_style()``."""
+def drawn(plot: Plot, look: style.Look = style.USUAL) -> Figure:
+    """Finished, and laid out once for every format. Call it within ``style.journal_style(look)``."""
     figure = plot.draw(plot.rows)
-    style.finish(figure, plot.warning)
-    overlap.move_apart(figure)
+    scales.finish(figure.axes, look, plot.on_cpu)
+    style.recolour(figure)
+    if plot.on_cpu and not any("CPU" in ax.get_xlabel() + ax.get_ylabel() for ax in figure.axes):
+        layout.footnote(figure, _CPU_NOTE, style.GREY)
+    if plot.warning:
+        layout.footnote(figure, plot.warning, style.WARNING)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine("none")
     return figure
 
 
-def _images(plot: Plot) -> dict[str, bytes]:
+def _images(plot: Plot, look: style.Look) -> dict[str, bytes]:
     png, pdf = io.BytesIO(), io.BytesIO()
-    with style.journal_style():
-        figure = drawn(plot)
-        figure.savefig(png, format="png", dpi=_DPI, metadata={"Software": None})
+    with style.journal_style(look):
+        figure = drawn(plot, look)
+        figure.savefig(png, format="png", metadata={"Software": None})
         figure.savefig(pdf, format="pdf", metadata=dict.fromkeys(["Creator", "Producer", "CreationDate"]))
     return {"png": _with_palette(png), "pdf": pdf.getvalue()}
 
@@ -173,8 +226,10 @@ def _images(plot: Plot) -> dict[str, bytes]:
 def _with_palette(png: io.BytesIO) -> bytes:
     """A plot has few colours, and a palette more than halves its file."""
     small = io.BytesIO()
-    image = Image.open(png).convert("RGB").quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
-    image.save(small, "png", dpi=(_DPI, _DPI))
+    if (image := Image.open(png)).getchannel("A").getextrema()[0] != 255:  # A style has made it transparent.
+        return png.getvalue()
+    few = image.convert("RGB").quantize(256, Image.Quantize.MEDIANCUT, dither=Image.Dither.NONE)
+    few.save(small, "png", dpi=image.info["dpi"])
     return small.getvalue()
 
 

@@ -1,10 +1,10 @@
 """``hckm-report``: the tables, the figures and the page of one results folder or several."""
 
 import argparse
-import re
 import sys
 import warnings
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
 
 from ..running.streams import tolerant_streams
@@ -51,6 +51,25 @@ def _parser() -> argparse.ArgumentParser:
         metavar="RATIO",
         help="a ratio for figures/time_to_target; may be repeated (default: 1.001, 1.01 and 1.1)",
     )
+    add("--clock", choices=["wall", "cpu"], default="wall", help="the times to show (default: wall)")
+    add = parser.add_argument_group("figures").add_argument
+    add("--width", type=float, metavar="INCHES", help="of each figure (default: 7)")
+    add("--font", metavar="NAME", help="such as serif or 'DejaVu Serif'")
+    add(
+        "--font-size",
+        type=float,
+        metavar="POINTS",
+        help="of the labels; ticks and legends are a sixth smaller",
+    )
+    add("--style", metavar="FILE", help="a Matplotlib style file, or the name of one of Matplotlib's styles")
+    for name in ("ratio", "time"):
+        add(
+            f"--{name}-range",
+            type=float,
+            nargs=2,
+            metavar=("LOW", "HIGH"),
+            help=f"for every axis of {name}s (default: each spans its data)",
+        )
     return parser
 
 
@@ -61,31 +80,25 @@ def main(argv: Sequence[str] | None = None) -> None:
     # These take seconds to import, which --help need not wait for.
     from .analysis.choices import Choices
     from .build import write_report
+    from .render.style import Look
 
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: print(f"hckm-report: {message}", file=sys.stderr)
         try:
-            tests = [test for entry in arguments.only for test in _tests(entry)]
             targets = sorted(set(arguments.target or Choices.targets))
-            choices = Choices(tests, arguments.baseline, arguments.all_versions, targets)
+            choices = Choices(
+                arguments.only, arguments.baseline, arguments.all_versions, targets, arguments.clock
+            )
+            look = Look(**{field.name: getattr(arguments, field.name) for field in fields(Look)})
             folder, *more = arguments.folders
             report = write_report(
-                folder, arguments.figures, more=more, output=arguments.output, choices=choices
+                folder, arguments.figures, more=more, output=arguments.output, choices=choices, look=look
             )
         except (ValueError, OSError) as error:
             parser.exit(_BAD_INPUT, f"hckm-report: {error}\n")
         except KeyboardInterrupt:
             parser.exit(_INTERRUPTED)
     print(report)
-
-
-def _tests(entry: str) -> list[str]:
-    """``'h=swap k=3'`` is two tests, but a value may hold spaces, as may all of a configuration's label."""
-    return (
-        [entry]
-        if entry.startswith("configuration")
-        else re.split(r"\s+(?=[\w.]+(?:!?=|[<>]))", entry.strip())
-    )
 
 
 if __name__ == "__main__":

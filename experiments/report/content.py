@@ -47,6 +47,7 @@ class Plot:
 
     Attributes:
         timed: Whether it shows times, which may come from different machines.
+        on_cpu: Whether those are CPU times.
         warning: Printed in the figure itself, which may be passed on without its caption.
     """
 
@@ -55,6 +56,7 @@ class Plot:
     rows: pd.DataFrame
     draw: Callable[[pd.DataFrame], Figure]
     timed: bool = True
+    on_cpu: bool = False
     warning: str = ""
 
 
@@ -70,6 +72,7 @@ class Topic:
         outputs: The name of everything that ``answer`` can give, so that outdated files can be removed.
         needs: What to sweep, for a reader whose records cannot answer it.
         answer: Gives what the records allow, which may be nothing.
+        wall_only: Whether its times are on the wall clock, whichever the user has chosen.
         exclusive: Whether runs that belong to no part of the study are kept from it.
     """
 
@@ -78,4 +81,5 @@ class Topic:
     outputs: tuple[str, ...]
     needs: str
     answer: Callable[[Results], Iterable[Output]]
+    wall_only: bool = False
     exclusive: bool = False

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from ..instances.build import FOLDER_KEYS, SHAPE_KEYS
 from ..records.schema import SUBROUTINES
 
-_NOT_IN_LABELS = ("output", "seed", "seeds", "force", "fail_fast", "keep_labels", "objective")
+_NOT_IN_LABELS = ("output", "seed", "seeds", "force", "fail_fast", "keep_labels", "objective", "zip")
 _NOT_OF_A_METHOD = ("instance", *SHAPE_KEYS, *FOLDER_KEYS, "references", "timeout", "memory_limit_mb")
 # Hydra passes overrides on with no space in them but inside quotes, or escaped.
 _OVERRIDE = re.compile(r"""(?:'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|\\.|\S)+""")

@@ -75,6 +75,11 @@ def read_job(composed: DictConfig, choices: Mapping[str, str], cwd: Path) -> Job
             raise ValueError(
                 f"The {group} option {choices.get(group)!r} needs a line `_target_: module.Name`."
             )
+        if str(config[group]["_target_"]).startswith("__main__."):
+            raise ValueError(
+                f"Runs are made in another process, which cannot import {config[group]['_target_']}. Move it "
+                f"to a module, or pass it to sweep() as options={{'{group}': {{'mine': ...}}}}."
+            )
     # A baseline takes no subroutines, so it is one task whichever of them the sweep goes through.
     groups = ["instance", "method", *(group for group in SUBROUTINES if group in config["method"])]
     task = Task(

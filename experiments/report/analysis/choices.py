@@ -1,4 +1,4 @@
-"""What the user chooses: the runs, the baseline and the target ratios."""
+"""What the user chooses: the runs, the baseline, the clock and the target ratios."""
 
 import difflib
 import math
@@ -16,6 +16,8 @@ _TEST = re.compile(r"([^\s=<>!]+)(!=|<=|>=|=|<|>)(.*)", re.DOTALL)
 _ORDERS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 _NAMES = ("method", "km", "h", "refine", "source")
 _MOST_LISTED = 40
+# A folder also goes by its short name, and a configuration by its label without m / k.
+_ALSO_CALLED = {"folder": ["source"], "configuration": ["settings"]}
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,11 @@ class Choices:
     baseline: str | None = None
     all_versions: bool = False
     targets: Sequence[float] = (1.001, 1.01, 1.1)
+    clock: str = "wall"
 
     def __post_init__(self) -> None:
+        if self.clock not in ("wall", "cpu"):
+            raise ValueError(f"The clock must be 'wall' or 'cpu', got {self.clock!r}.")
         for target in self.targets:
             if not 1 <= target < math.inf:
                 raise ValueError(f"--target is a ratio of at least 1, such as 1.01 for 1%, got {target:g}.")
@@ -46,8 +51,7 @@ def passing(runs: pd.DataFrame, test: str) -> pd.Series:
         if math.isnan(bound := _number(wanted)):
             raise ValueError(f"{test!r} needs a number after {relation}.")
         return _ORDERS[relation](pd.to_numeric(runs[name], errors="coerce"), bound)
-    # A folder goes by its path and by its short name.
-    columns = [runs[each].map(text) for each in ([name, "source"] if name == "folder" else [name])]
+    columns = [runs[each].map(text) for each in (name, *_ALSO_CALLED.get(name, ()))]
     values = {value for column in columns for value in column}
     matching: set[str] = set()
     for pattern in [wanted] if wanted in values else re.split(r",(?![^\[]*\])", wanted):
@@ -60,11 +64,18 @@ def passing(runs: pd.DataFrame, test: str) -> pd.Series:
 
 def chosen_runs(runs: pd.DataFrame, tests: Sequence[str]) -> pd.DataFrame:
     passed = pd.Series(True, runs.index)
-    for test in tests:
+    for test in (test for entry in tests for test in _split(entry)):
         passed &= passing(runs, test)
     if not passed.any():
         raise ValueError(f"No run passes --only {' '.join(tests)}.")
     return runs[passed]
+
+
+def _split(entry: str) -> list[str]:
+    """``'h=swap k=3'`` is two tests, but a value may hold spaces, as may all of a configuration's label."""
+    if entry.startswith("configuration"):
+        return [entry]
+    return re.split(r"\s+(?=[\w.]+(?:!?=|[<>]))", entry.strip())
 
 
 def baselines(runs: pd.DataFrame, words: str | None) -> dict[str, str]:
@@ -123,8 +134,8 @@ def _usual_baseline(runs: pd.DataFrame) -> str:
 def _named_by(runs: pd.DataFrame, words: str) -> pd.Series:
     """Each word is a word of the label, a name of an option or a folder, or a test of a column."""
     known = [
-        {*re.split(r"[\s/()\[\]]+", label), *names}
-        for label, *names in runs[["configuration", *_NAMES]].itertuples(index=False)
+        {*re.split(r"[\s/()\[\]]+", f"{label} {settings}"), *label.split(), *names}
+        for label, settings, *names in runs[["configuration", "settings", *_NAMES]].itertuples(index=False)
     ]
     fits = pd.Series(True, runs.index)
     for word in words.replace(" / ", " ").split():

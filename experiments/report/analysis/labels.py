@@ -1,5 +1,6 @@
 """Names for instances and configurations, with the settings that tell those in one table apart."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from typing import Any
@@ -13,6 +14,7 @@ _RUN_SETTINGS = ("time_limit", "threads", "budget")
 _SHOWN_IF_SET = ("budget",)
 _MEASURE = ("power", "facilities")
 _UNSAID = {"method.recenter": "true", "method.certify": "false", "power": "2", "facilities": "free"}
+_SAME_SITES = 1.005
 _HASHES, _HASH_DIGITS = ("data", "code"), 6
 # These set how long a method works, so its cost and time mean little without them.
 _ALWAYS_SHOWN = {("k_means_constrained", "method.n_init"), ("search", "refine.trials")}
@@ -23,13 +25,15 @@ def labelled(runs: pd.DataFrame, apart_from: Collection[str] = ()) -> pd.DataFra
     """Adds ``problem``, ``configuration``, and its pieces ``settings``, ``GROUP_label`` and ``method_label``.
 
     Two runs get the same ``settings`` exactly if they have the same settings, leaving aside the columns in
-    ``apart_from``. The ``configuration`` goes on to tell versions of the code apart, and names the machines
-    if there are several.
+    ``apart_from``. The ``configuration`` goes on to give the sites for each cluster where those differ, to
+    tell versions of the code apart, and to name the machines if there are several.
     """
     labels = {group: _named(runs, group, apart_from) for group in SUBROUTINES}
-    labels["method"] = _told_apart(_named(runs, "method", apart_from), runs, _RUN_SETTINGS)
-    pieces = zip(runs["method"], runs["ignores_capacity"], *labels.values(), strict=True)
-    bare = [_configuration(*piece) for piece in pieces]
+    labels["method"] = _told_apart(_named(runs, "method", apart_from), runs, _RUN_SETTINGS, everywhere=True)
+    settings = _configurations(runs, labels)
+    if not {"km.oversampling", "km.epsilon"} & set(apart_from):
+        labels = _with_sites(runs, labels)
+    bare = _configurations(runs, labels)
     configurations = _with_version(_with_folder(bare, runs), runs["code_version"])
     configurations = _with_machines(_told_apart(configurations, _codes(configurations, runs), ["code"]), runs)
     labels["method"] = [
@@ -37,7 +41,7 @@ def labelled(runs: pd.DataFrame, apart_from: Collection[str] = ()) -> pd.DataFra
         for label, start, full in zip(labels["method"], bare, configurations, strict=True)
     ]
     columns = {f"{group}_label": names for group, names in labels.items()}
-    columns |= {"settings": bare, "configuration": configurations, "problem": _problems(runs, apart_from)}
+    columns |= {"settings": settings, "configuration": configurations, "problem": _problems(runs, apart_from)}
     added = pd.DataFrame(columns, runs.index, dtype=str)
     return pd.concat([runs.drop(columns=added.columns, errors="ignore"), added], axis=1)
 
@@ -61,6 +65,25 @@ def machines_of(runs: pd.DataFrame, configurations: pd.Series, separator: str) -
     """For each run, the letters of all the machines that its configuration ran on."""
     groups = runs["machine"].groupby(configurations)
     return groups.transform(lambda own: separator.join(sorted(set(own) - {""})))
+
+
+def _with_sites(runs: pd.DataFrame, labels: dict[str, list[str]]) -> dict[str, list[str]]:
+    """Adds m / k to whatever chose the sites, unless it is the same for all."""
+    is_own = runs["groups"].map(lambda groups: "km" in groups).astype(bool)
+    choosers = pd.Series(labels["km"], runs.index).where(is_own, pd.Series(labels["method"], runs.index))
+    sites = (runs["m"] / runs["k"]).astype(float).groupby(choosers).agg(["min", "median", "max"]).dropna()
+    if sites.empty or sites["median"].max() <= _SAME_SITES * sites["median"].min():
+        return labels
+    named = {}
+    for chooser, (low, median, high) in zip(sites.index, sites.to_numpy(), strict=True):
+        value = f"{median:.3g}" if high <= _SAME_SITES * low else f"{float(f'{median:.2g}'):g}"
+        word = f" m/k{'=' if high <= _SAME_SITES * low else '≈'}{value}"
+        named[chooser] = re.sub(rf" oversampling={re.escape(value)}(?= |$)", "", chooser) + word
+    chosen = choosers.map(lambda chooser: named.get(chooser, chooser))
+    return labels | {
+        "km": chosen.where(is_own, pd.Series(labels["km"], runs.index)).tolist(),
+        "method": chosen.mask(is_own, pd.Series(labels["method"], runs.index)).tolist(),
+    }
 
 
 def _with_folder(configurations: list[str], runs: pd.DataFrame) -> list[str]:
@@ -140,19 +163,34 @@ def _problems(runs: pd.DataFrame, apart_from: Collection[str]) -> list[str]:
 
 def _named(runs: pd.DataFrame, group: str, apart_from: Collection[str]) -> list[str]:
     parameters = [name for name in runs.columns if name.startswith(f"{group}.") and name not in apart_from]
-    return _told_apart([name if isinstance(name, str) else "" for name in runs[group]], runs, parameters)
+    names = [name if isinstance(name, str) else "" for name in runs[group]]
+    return _told_apart(names, runs, parameters, across_names=group != "instance")
 
 
-def _told_apart(names: list[str], runs: pd.DataFrame, settings: Iterable[str]) -> list[str]:
-    """Each run's name, followed by the settings that differ among the runs that share it."""
+def _told_apart(
+    names: list[str],
+    runs: pd.DataFrame,
+    settings: Iterable[str],
+    *,
+    across_names: bool = False,
+    everywhere: bool = False,
+) -> list[str]:
+    """Each run's name, followed by the settings that differ among the runs that share it.
+
+    Args:
+        across_names: Also those that differ among all the runs that have them.
+        everywhere: Also those that some runs have and others lack.
+    """
     labels = list(names)
     for setting in settings:
         words = [_setting(setting, value) for value in runs[setting].tolist()]
         seen = defaultdict(set)
         for name, word in zip(names, words, strict=True):
             seen[name].add(word)
+        values = set(words) if everywhere else set(words) - {""} if across_names else set()
+        for_all = setting in _SHOWN_IF_SET or (len(values) > 1 and setting != "km.oversampling")
         for row, (name, word) in enumerate(zip(names, words, strict=True)):
-            if len(seen[name]) > 1 or (name, setting) in _ALWAYS_SHOWN or setting in _SHOWN_IF_SET:
+            if for_all or len(seen[name]) > 1 or (name, setting) in _ALWAYS_SHOWN:
                 labels[row] += word
     return labels
 
@@ -165,7 +203,13 @@ def _setting(name: str, value: Any) -> str:
     return f" {name.split('.', 1)[-1]}={text(value)[: _HASH_DIGITS if name in _HASHES else None]}"
 
 
-def _configuration(method: str, ignores_capacity: bool, km: str, h: str, refine: str, label: str) -> str:
-    if method == "algorithm1":
-        return " / ".join(filter(None, [km, h, refine])) + label.removeprefix(method) or method
-    return label + " (ignores capacity)" * ignores_capacity
+def _configurations(runs: pd.DataFrame, labels: dict[str, list[str]]) -> list[str]:
+    """Any other method than Algorithm 1 comes first, and then the options that its config has chosen."""
+    names = []
+    for row, (method, groups, ignores) in enumerate(
+        runs[["method", "groups", "ignores_capacity"]].to_numpy()
+    ):
+        parts = [*([] if method == "algorithm1" else [method]), *(labels[group][row] for group in groups)]
+        rest = labels["method"][row].removeprefix(method) + " (ignores capacity)" * ignores
+        names.append((" / ".join(filter(None, parts)) or method) + rest)
+    return names

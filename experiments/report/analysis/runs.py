@@ -14,9 +14,11 @@ import pandas as pd
 from ...records import read_records
 from ...records.code_version import plugin_targets
 from ...records.files import COMPACT_SUFFIX
-from ...records.frame import table_of
-from ...records.schema import Record
+from ...records.frame import at_budget, table_of
+from ...records.ratios import Denominators
+from ...records.schema import GIVEN, SUBROUTINES, Record
 from .choices import Choices, chosen_runs
+from .clocks import on_cpu
 from .labels import LIMITS, labelled
 from .machines import machine_letters
 from .versions import find_versions
@@ -63,6 +65,7 @@ class Folders:
         table: What ``load_runs`` gives for the chosen runs.
         edits: The versions of whatever was edited between two sweeps.
         outdated: How many runs are left out because of an edit.
+        doubts: By instance, the warnings about best known costs.
     """
 
     def __init__(self, paths: Sequence[Path], parts: Sequence[str], choices: Choices) -> None:
@@ -71,6 +74,13 @@ class Folders:
         found = [(rank, record) for rank, path in enumerate(paths) for record in _records(path)]
         records, names = [record for _, record in found], short_names(paths)
         table = table_of(records, [names[rank] for rank, _ in found] if len(paths) > 1 else None)
+        self.doubts = Denominators(records).doubts
+        if not (found := [(rank, record) for rank, record in found if record["status"] != GIVEN]):
+            raise ValueError("These folders hold given solutions, but no run yet.")
+        records, table = (
+            [record for _, record in found],
+            table[table["status"] != GIVEN].reset_index(drop=True),
+        )
         files = [_files_by_key(path) for path in paths]
         places = [
             (rank, str(paths[rank]), names[rank], files[rank].get(own["key"], "")) for rank, own in found
@@ -78,6 +88,7 @@ class Folders:
         runs = prepared(
             table, records, pd.DataFrame(places, columns=["folder_rank", "folder", "source", "part"])
         )
+        runs = on_cpu(runs) if choices.clock == "cpu" else runs
         versions, self.edits = find_versions(runs, records)
         runs = pd.concat([runs, versions], axis=1)
         asked = chosen_runs(labelled(runs), choices.only) if choices.only else runs
@@ -119,12 +130,14 @@ def prepared(table: pd.DataFrame, records: Sequence[Record], places: pd.DataFram
 
     ``ratio_certified`` is infinite where no bound is proved, so that no average skips such an instance.
     ``best_kind`` says whether the best known cost is the optimum. ``subroutine`` gives a run its colour.
+    A run with a budget counts as it stood at its deadline.
     """
     config = [record["config"] or {} for record in records]
     runs = table.reindex(columns=[*dict.fromkeys([*table.columns, *_ALWAYS])])
     runs = runs.astype({name: float for name in runs if str(name).startswith(_NUMBERS)})
     # A column without any value would otherwise be one of floats.
     runs = runs.astype({name: object for name in _TEXTS if runs[name].isna().all()})
+    runs = at_budget(runs)
     ok = runs["status"] == "ok"
     exact = runs["instance_id"].isin(runs["instance_id"][runs["optimum"].notna()])
     added = {
@@ -133,17 +146,25 @@ def prepared(table: pd.DataFrame, records: Sequence[Record], places: pd.DataFram
         "time_limit": [entry.get("time_limit") for entry in config],
         "threads": [entry.get("threads") for entry in config],
         "capacity": [_capacity(entry.get("instance") or {}) for entry in config],
+        "groups": [_groups(record) for record in records],
         "plugin": [bool(plugin_targets(entry.get("method"))) for entry in config],
         "plugin_loader": [" ".join(plugin_targets(entry.get("instance"))) for entry in config],
         **{str(name): column for name, column in places.items()},
         "machine": machine_letters(runs, places["folder_rank"]),
         # A run that failed its checks has a time, which must not count as that of an answer.
-        "seconds": runs["seconds"].where(ok),
+        "seconds": runs["seconds"].clip(upper=runs["budget"]).where(ok),
+        "wall_seconds": runs["seconds"],
         "ratio_certified": runs["ratio_certified"].fillna(np.inf).where(runs["ratio_best_known"].notna()),
         "best_kind": np.where(exact, "optimum", "best_known"),
     }
     kept = runs.drop(columns=list(added), errors="ignore")
     return pd.concat([kept, pd.DataFrame(added, runs.index)], axis=1).copy()
+
+
+def _groups(record: Record) -> tuple[str, ...]:
+    """Those from which the run's config has chosen. A method such as ``paper`` fixes its own subroutines."""
+    method = (record["config"] or {}).get("method") or {}
+    return tuple(group for group in SUBROUTINES if record["method"] == "algorithm1" or group in method)
 
 
 def short_names(folders: Sequence[Path]) -> list[str]:

@@ -88,6 +88,14 @@ def common_instances(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[runs["problem"].isin(best) & runs["configuration"].isin(covering[best])]
 
 
+def ranked(rows: pd.DataFrame, by: str, instances: Sequence[frozenset[str]]) -> pd.DataFrame:
+    """One ranking for each set of ``instances``, the largest first. ``instance_set`` numbers several."""
+    sets = sorted(set(instances), key=lambda own: (-len(own), sorted(own)))
+    rows = rows.assign(instance_set=[sets.index(own) + 1 for own in instances])
+    rows = rows.sort_values(["instance_set", by], kind="stable", key=lambda values: values.round(9))
+    return rows if sum(map(bool, sets)) > 1 else rows.drop(columns="instance_set")
+
+
 def on_frontier(seconds: pd.Series, ratio: pd.Series) -> pd.Series:
     """Whether no other row is at least as fast and as good, and better in one of the two."""
     points = pd.DataFrame({"seconds": seconds, "ratio": ratio.round(9)}).dropna()

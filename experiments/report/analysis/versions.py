@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...records.code_version import plugin_targets
 from ...records.ratios import instance_id
-from ...records.schema import SUBROUTINES, Record, digest
+from ...records.schema import Record, digest, option_names
 from .labels import LIMITS
 
 
@@ -97,11 +97,10 @@ def _subjects(record: Record, origin: str) -> Iterator[tuple[str, str, str, str 
     for target in plugin_targets(_config(record, "method")):
         yield "plug-in", target, "", (record["plugins"] or {}).get(target)
     yield "data", Path(str(instance.get("path") or record["instance"])).name, origin, record["data"]
-    names = [record[group] for group in SUBROUTINES if record[group]] or [record["method"]]
     settings = [_config(record, name) for name in ("method", "time_limit", "threads", "budget")]
     yield (
         "hckm",
-        f"the code of {' / '.join(names)}",
+        f"the code of {' / '.join(option_names(record))}",
         digest(settings, plugin_targets(instance)),
         record["code"],
     )

@@ -13,12 +13,13 @@ from matplotlib.patheffects import Normal, TickedStroke
 from ..analysis.labels import labelled
 from ..analysis.plans import changes, plan_columns, whole_plan
 from ..analysis.statistics import ENDS, MOST_CURVES, spread
-from . import overlap, style
+from . import layout, scales, style
 
 Looks = Mapping[str, Any]
 MOST_PANELS = 4
-SPREAD = f"Curves are medians over the seeds, and bands span them. {overlap.MOVED}"
+SPREAD = "Curves are medians over the seeds, and bands span them."
 _MOST_TICKS = 8
+_SIZES = (3.5, 5.0, 6.5)  # Hollow markers of different sizes can all be seen where they coincide.
 _MARKS_ON_STEPS = 3
 # Dashes tell configurations apart, and a marker would pass for a run, so a change of plan has cross ticks.
 _PLAN_CHANGE: dict[str, Any] = {
@@ -62,30 +63,33 @@ def curve_rows(
 def draw_sweep(
     rows: pd.DataFrame, x: str, x_label: str, y: str, y_label: str, evenly: bool = False
 ) -> Figure:
-    """Draws rows from :func:`curve_rows`: ``y`` on a linear axis, and the time on a logarithmic one."""
+    """Draws rows from :func:`curve_rows`: the ratio ``y`` on a linear axis, and the time."""
     shown, labels = largest_panels(rows), {y: y_label, "seconds": "time (s)"}
     measured = [name for name in labels if rows[f"{name}_median"].notna().any()] or list(labels)
-    columns = len(shown) if len(shown) > 1 else len(measured)
-    figure, axes = style.panels(len(shown) * len(measured), columns, 1.8 if len(shown) > 1 else 2.7)
+    cells = list(product(measured, shown))
+    if layout.fitting(columns := len(shown) if len(shown) > 1 else len(measured)) < columns:
+        columns, cells = layout.fitting(len(measured)), sorted(cells, key=lambda cell: cell[1])
+    figure, axes = layout.panels(len(cells), columns, 1.8 if len(shown) > 1 else 2.7)
     looks = curve_looks(pd.concat(shown.values()))
-    for place, (ax, (name, problem)) in enumerate(zip(axes, product(measured, shown), strict=True)):
-        draw_curves(ax, shown[problem], x, name, looks, log=name != y, evenly=evenly)
-        if place < columns:
-            style.title(ax, problem)
-        if place % len(shown) == 0:
+    for place, (ax, (name, problem)) in enumerate(zip(axes, cells, strict=True)):
+        draw_curves(ax, shown[problem], x, name, looks, scales.RATIO if name == y else scales.TIME, evenly)
+        if place < columns or cells[place - columns][1] != problem:
+            layout.title(ax, problem)
+        if place % columns == 0 or cells[place - 1][0] != name:
             ax.set_ylabel(labels[name])
-        if place >= len(axes) - columns:
+        if place >= len(axes) - columns or layout.has_one_panel():
             ax.set_xlabel(x_label + ", evenly spaced" * evenly)
-    curve_legend(figure, looks, rows)
+    curve_legend(figure, axes, looks, rows)
     return figure
 
 
 def draw_curves(
-    ax: Axes, rows: pd.DataFrame, x: str, y: str, looks: Looks, log: bool = True, evenly: bool = False
+    ax: Axes, rows: pd.DataFrame, x: str, y: str, looks: Looks, kind: str = scales.TIME, evenly: bool = False
 ) -> None:
     """One panel of the columns Y_median, Y_min and Y_max.
 
     Args:
+        kind: What y is. Only a ratio has a linear axis.
         evenly: Space the values of x evenly, which leaves room for an infinite one.
     """
     values = np.sort(rows[x].unique())
@@ -96,28 +100,25 @@ def draw_curves(
         median, low, high = (curve[f"{y}_{end}"] for end in ENDS)
         ax.fill_between(at, low, high, color=look["color"], alpha=min(0.15, 0.4 / len(looks)), linewidth=0)
         draw_line(ax, at, median, changes(curve), look | {"marker": ""})
-        ax.plot(at, median, gid=overlap.APART if look["marker"] else None, **look | {"linestyle": ""})
+        ax.plot(at, median, **look | {"linestyle": ""})
         if (lacking := (curve["ok"] < curve["runs"]).to_numpy()).any():
             _mark_unfinished(ax, at[lacking], incomplete, look["color"])
             incomplete += 1
-    if log:
-        style.log_axis(ax, "y")
+    ax.yaxis.set_gid(kind)
+    if kind != scales.RATIO:
+        scales.log_axis(ax, "y", kind=kind)
     _clear_the_top(ax, incomplete)
     _x_axis(ax, values, evenly)
 
 
 def _x_axis(ax: Axes, values: np.ndarray, evenly: bool) -> None:
-    most = _MOST_TICKS if style.columns_beside(ax) > 2 else 12
     if evenly:
+        most = _MOST_TICKS if layout.columns_beside(ax) > 2 else 12
         places = np.unique(np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int))
         labels = ["∞" if np.isinf(value) else f"{value:.3g}" for value in values[places]]
         ax.set_xticks(places, labels, rotation=90 if len(places) > most - 3 else 0)
     elif values.min() > 0:
-        style.log_axis(ax, "x", including=values)
-        gaps = np.diff(np.log(values))
-        if values.max() < 1000 and len(values) <= most and (gaps > 0.7 * gaps.sum() / most).all():
-            ax.set_xticks(values)
-            ax.set_xticks([], minor=True)
+        scales.log_axis(ax, "x", values, ticks=values)
 
 
 def draw_line(ax: Axes, x: Any, y: Any, changed: np.ndarray, look: Mapping[str, Any]) -> None:
@@ -129,9 +130,9 @@ def draw_line(ax: Axes, x: Any, y: Any, changed: np.ndarray, look: Mapping[str, 
             ax.plot(*segment.T, color=look["color"], **_PLAN_CHANGE)
 
 
-def plan_keys(figure: Figure) -> list[Any]:
-    marked = any(line.get_gid() == _PLAN_CHANGE["gid"] for ax in figure.axes for line in ax.lines)
-    return [style.key("the plan changes", **_PLAN_CHANGE)] * marked
+def plan_keys(axes: Sequence[Axes]) -> list[Any]:
+    marked = any(line.get_gid() == _PLAN_CHANGE["gid"] for ax in axes for line in ax.lines)
+    return [layout.key("the plan changes", **_PLAN_CHANGE)] * marked
 
 
 def plan_note(rows: pd.DataFrame, x: str) -> str:
@@ -187,32 +188,32 @@ def curve_looks(rows: pd.DataFrame) -> dict[str, dict[str, Any]]:
     shapes = style.markers(zip(labels, curves["h"].astype(object).fillna(subroutines), strict=True))
     return {
         label: {"color": colours.get(label) or next(spare), "linestyle": dashes, "marker": marker}
-        | {"fillstyle": fill, "markersize": 5 if marker == "*" else 3.5}
-        for (label, marker), dashes, fill in zip(shapes.items(), cycle(style.DASHES), cycle(["full", "none"]))
+        | {"fillstyle": "none", "markersize": size + 2 * (marker == "*")}
+        for (label, marker), dashes, size in zip(shapes.items(), cycle(style.DASHES), cycle(_SIZES))
     }
 
 
 def draw_shares(ax: Axes, rows: pd.DataFrame, x: str, looks: Looks) -> None:
     """Each configuration's ``share`` as steps across the panel, whose x axis must be set.
 
-    The curves take turns with their markers, so that those which coincide can all be seen.
+    A few of the steps of each have a marker, the last among them.
     """
-    (first, last), scale = ax.get_xlim(), ax.xaxis.get_transform()
-    left, right = scale.transform(np.array([first, last]))
-    turns = np.linspace(left, right, _MARKS_ON_STEPS * len(looks) + 2)[1:-1]
-    for rank, (name, look) in enumerate(looks.items()):
+    first, last = ax.get_xlim()
+    for name, look in looks.items():
         own = rows[rows["configuration"] == name]
-        shares, places = np.r_[0, own["share"]], scale.inverted().transform(turns[rank :: len(looks)])
+        shares = np.r_[0, own["share"]]
+        steps = own[np.diff(shares) > 0]
+        marked = steps.iloc[:: -max(1, len(steps) // _MARKS_ON_STEPS)]
         ax.step(np.r_[first, own[x], last], np.r_[shares, shares[-1]], where="post", **look | {"marker": ""})
-        ax.plot(places, shares[np.searchsorted(own[x], places, "right")], **look | {"linestyle": ""})
+        ax.plot(marked[x], marked["share"], **look | {"linestyle": ""})
     ax.set_ylim(-0.03, 1.03)
 
 
-def curve_legend(figure: Figure, looks: Looks, rows: pd.DataFrame) -> None:
-    keys = [style.key(label, **look) for label, look in looks.items()]
+def curve_legend(figure: Figure, axes: Sequence[Axes], looks: Looks, rows: pd.DataFrame) -> None:
+    keys = [layout.key(label, **look) for label, look in looks.items()]
     statuses = {entry.split()[1] for text in rows["unfinished"] for entry in text.split(", ") if entry}
-    unfinished = [style.key(" or ".join(sorted(statuses)), marker="x")] * bool(statuses)
-    style.legend(figure, [*keys, *unfinished], plan_keys(figure))
+    unfinished = [layout.key(" or ".join(sorted(statuses)), marker="x")] * bool(statuses)
+    layout.legend(figure, [*keys, *unfinished], plan_keys(axes))
 
 
 def _mark_unfinished(ax: Axes, x: np.ndarray, rank: int, colour: str) -> None:
@@ -221,8 +222,14 @@ def _mark_unfinished(ax: Axes, x: np.ndarray, rank: int, colour: str) -> None:
 
 
 def _clear_the_top(ax: Axes, rows_of_marks: int) -> None:
-    scale = ax.yaxis.get_transform()
-    low, high = scale.transform(np.array(ax.get_ylim()))
+    """A strip for the marks of unfinished runs, ruled off since they have no value."""
+    if not rows_of_marks:
+        return
+    scale, ends = ax.yaxis.get_transform(), ax.get_ylim()
+    low, high = scale.transform(np.array(ends))
+    ax.axhline(ends[1], color=style.PALE, linewidth=0.5)
+    ax.spines["left"].set_bounds(*ends)
+    ax.tick_params(axis="y", which="minor", left=False)
     ax.set_ylim(
         *scale.inverted().transform(np.array([low, high + (high - low) * 0.06 * min(rows_of_marks, 5)]))
     )

@@ -23,7 +23,8 @@ _WORDS = {
         "published_seconds": "published time (s)",
         "km_seconds": "KM (s)",
         "h_seconds": "H (s)",
-        "peak_memory_mb": "memory (MiB)",
+        "memory_mb": "memory (MiB)",
+        "cpu_seconds": "CPU time (s)",
     },
     **{"cost_ratio_low": "95% interval from", "cost_ratio_high": "95% interval to"},
     **{"p_value": "p", "p_corrected": "corrected p", "certified_gap_%": "certified gap (%)"},
@@ -51,7 +52,7 @@ def cells(rows: pd.DataFrame) -> list[tuple[str, ...]]:
 
 def _number_format(name: str, column: pd.Series) -> str:
     """Three significant figures for times, and five for other measurements. Counts and settings stay."""
-    if "seconds" in name or "%" in name or name == "time_ratio":
+    if "seconds" in name or "%" in name or name == "time_ratio" or name.startswith("memory"):
         return "#.3g"
     if name.startswith("p_"):
         return ".2g"

@@ -41,6 +41,7 @@ _LATEX = {
     **{character: f"\\texttt{{\\char{ord(character)}}}" for character in '\\~^"`'},
     **{"<": "$<$", ">": "$>$", "|": "$|$", "–": "--", "×": r"$\times$", "≤": r"$\le$", "≥": r"$\ge$"},
     **{"λ": r"$\lambda$", "ε": r"$\varepsilon$", "₁": "$_1$", "₂": "$_2$", "∞": r"$\infty$", "ß": r"\ss{}"},
+    "≈": r"$\approx$",
     **{"²": "$^2$", "…": r"\ldots{}", "−": "$-$", "·": r"$\cdot$", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}"},
 }
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))

@@ -13,7 +13,7 @@ from . import formats
 
 _RUN_COLUMNS = [
     *("instance", "n", "d", "k", "size_min", "size_max", "configuration", "seed", "status"),
-    *("cost", "ratio_best_known", "ratio_certified", "ratio", "reference_kind", "seconds", "peak_memory_mb"),
+    *("cost", "ratio_best_known", "ratio_certified", "ratio", "reference_kind", "seconds", "memory_mb"),
 ]
 
 

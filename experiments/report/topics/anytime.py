@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from hckm.typing import FloatArray
 
+from ...records.frame import LATE
 from ..analysis.labels import counted
 from ..analysis.runs import Results
 from ..analysis.significance import TIE
@@ -22,13 +23,13 @@ from ..analysis.statistics import (
     solvable,
 )
 from ..content import Output, Plot, Topic
-from ..render import overlap, style
+from ..render import layout, scales
 from ..render.curves import curve_looks, curves_note, draw_shares, drawn_configurations
 
 _MOST_PANELS, _MOST_TARGETS = 6, 3
 _EARLIEST = 1e-6  # seconds: a logarithmic axis has no 0
 _CURVE = ["configuration", "subroutine", "h"]
-_NEEDED = ["history", "seconds", "cost", "best_known", "ratio_best_known"]
+_NEEDED = ["status", "history", "wall_seconds", "cost", "best_known", "ratio_best_known"]
 _MEASURES = {"ratio_best_known": "of the best known cost", "ratio_certified": "of the optimum, proved"}
 
 
@@ -55,10 +56,12 @@ def _answer(results: Results) -> Iterator[Output]:
 
 def _improvements(run: Any) -> tuple[FloatArray, FloatArray]:
     """When a run improved, and to what ratio over the best known cost."""
-    if pd.isna(run.ratio_best_known):
+    if pd.isna(run.ratio_best_known) and run.status != LATE:
         return np.empty(0), np.empty(0)
-    history = run.history if isinstance(run.history, tuple) else ()
-    seconds, costs = np.array([*history, (run.seconds, run.cost)], dtype=float).T
+    history = (
+        run.history if isinstance(run.history, tuple) and run.history else [(run.wall_seconds, run.cost)]
+    )
+    seconds, costs = np.array([*history, (run.wall_seconds, history[-1][1])], dtype=float).T
     order = np.argsort(seconds, kind="stable")
     costs = np.minimum.accumulate(costs[order])
     ratios = costs / run.best_known if run.best_known > 0 else np.where(costs > 0, np.inf, 1.0)
@@ -78,7 +81,7 @@ def _anytime(runs: pd.DataFrame, common: pd.DataFrame, names: list[str]) -> Plot
     caption = (
         "The best cost so far against time: the median over the seeds, in a band that spans them. A curve "
         "starts when most seeds have an answer, and its last mark is where the last of them ended. "
-        f"{style.BOTH_ENDS} {overlap.MOVED}{curves_note(names, runs)}"
+        f"{scales.BOTH_ENDS}{curves_note(names, runs)}"
     )
     if (count := rows["problem"].nunique()) > len(problems):
         caption += f" Of {count} instances, {len(problems)} that take longest are drawn; the CSV has all."
@@ -101,7 +104,7 @@ def _over_time(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _draw_anytime(rows: pd.DataFrame, names: Sequence[str], problems: Sequence[str]) -> Figure:
     rows = rows[rows["configuration"].isin(names)].replace(np.inf, np.nan)
-    figure, axes = style.panels(len(problems), 2, 2.3 if len(problems) > 1 else 3.2)
+    figure, axes = layout.panels(len(problems), layout.fitting(2, 3.0), 2.3 if len(problems) > 1 else 3.2)
     looks: dict[str, Any] = curve_looks(rows)
     for ax, problem in zip(axes, problems, strict=True):
         own = rows[rows["problem"] == problem]
@@ -112,15 +115,13 @@ def _draw_anytime(rows: pd.DataFrame, names: Sequence[str], problems: Sequence[s
             ax.step(curve["seconds"], median, where="post", **look | {"marker": ""})
             ax.plot([curve["seconds"].iloc[-1], last], [median.iloc[-1]] * 2, color=look["color"], lw=0.4)
             ends = sorted({0, len(curve) - 1})
-            ax.plot(
-                curve["seconds"].iloc[ends], median.iloc[ends], gid=overlap.APART, **look | {"linestyle": ""}
-            )
-        style.log_axis(ax, "x", most_ticks=5)
-        style.ratio_axis(ax, "y", [*own["ratio_best_known_median"], *own["ratio_best_known_max"]])
-        style.both_ends(ax, median_factor(own).median())
-        style.title(ax, problem)
-        ax.set_xlabel("time (s)")
-    style.legend(figure, [style.key(name, **look) for name, look in looks.items()])
+            ax.plot(curve["seconds"].iloc[ends], median.iloc[ends], **look | {"linestyle": ""})
+        scales.time_axis(ax, "x")
+        scales.ratio_axis(ax, "y", [*own["ratio_best_known_median"], *own["ratio_best_known_max"]])
+        scales.both_ends(ax, median_factor(own).median())
+        layout.title(ax, problem)
+        ax.set_xlabel("wall time (s)")
+    layout.legend(figure, [layout.key(name, **look) for name, look in looks.items()])
     return figure
 
 
@@ -140,7 +141,7 @@ def _shares(runs: pd.DataFrame, targets: Sequence[float]) -> pd.DataFrame:
                 rows.append((end, target, run.configuration, run.subroutine, run.h, *step))
     curve = ["measure", "target", *_CURVE]
     steps = pd.DataFrame(rows, columns=[*curve, "seconds", "share"])
-    steps["seconds"] = steps["seconds"].replace(np.inf, max(runs["seconds"].max(), _EARLIEST))
+    steps["seconds"] = steps["seconds"].replace(np.inf, max(runs["wall_seconds"].max(), _EARLIEST))
     steps = steps.groupby([*curve, "seconds"], dropna=False)["share"].sum().reset_index()
     steps["share"] = steps.groupby(curve[:3])["share"].cumsum()
     return steps.assign(instances=instances)
@@ -152,17 +153,17 @@ def _draw_targets(rows: pd.DataFrame, names: Sequence[str]) -> Figure:
     if not upper[:, 1].any() or np.array_equal(lower, upper):
         rows = rows[rows["measure"] == "ratio_best_known"]
     groups, looks = rows.groupby(["measure", "target"]), curve_looks(rows)
-    columns = min(_MOST_TARGETS, rows["target"].nunique())
-    figure, axes = style.panels(len(groups), columns, 2.2, sharey=True)
+    columns = layout.fitting(min(_MOST_TARGETS, rows["target"].nunique()))
+    figure, axes = layout.panels(len(groups), columns, 2.2, sharey=True)
     for ax, (_, own) in zip(axes, groups, strict=True):
-        style.log_axis(ax, "x", most_ticks=5, including=rows["seconds"])
+        scales.time_axis(ax, "x", including=rows["seconds"])
         draw_shares(ax, own, "seconds", looks)
         first = own.iloc[0]
-        style.title(ax, f"within {100 * (first['target'] - 1):.6g}%\n{_MEASURES[first['measure']]}")
-        ax.set_xlabel("time (s)")
+        layout.title(ax, f"within {100 * (first['target'] - 1):.6g}%\n{_MEASURES[first['measure']]}")
+        ax.set_xlabel("wall time (s)")
     for ax in axes[::columns]:
         ax.set_ylabel(f"share of {counted(rows['instances'].iloc[0], 'instance')}")
-    style.legend(figure, [style.key(name, **look) for name, look in looks.items()])
+    layout.legend(figure, [layout.key(name, **look) for name, look in looks.items()])
     return figure
 
 
@@ -172,4 +173,5 @@ TOPIC = Topic(
     outputs=("anytime", "time_to_target"),
     needs="a finished run, best with budget=SECONDS",
     answer=_answer,
+    wall_only=True,
 )

@@ -18,7 +18,7 @@ from ..analysis.statistics import (
     spread,
 )
 from ..content import SPREADS, Output, Plot, ReportTable, Topic
-from ..render import style
+from ..render import layout, scales, style
 from ..render.curves import curve_looks, curves_note, draw_shares, drawn_configurations
 from .paired import against_default
 
@@ -27,6 +27,7 @@ _FACTS = ["n", "d", "k", "published_cost", "published_seconds"]
 _PUBLISHED = "The published costs have three significant figures, and their times are from another machine."
 
 _RENAMED = {f"ratio_{end}": f"published_ratio_{end}" for end in ENDS} | {"total_seconds": "summed_seconds"}
+_LINEAR_GAP = 0.01  # percent, below which the axis turns linear, so that 0 has a place
 _BAND = "#E2E2E2"
 
 
@@ -83,15 +84,15 @@ def _profile_rows(runs: pd.DataFrame) -> pd.DataFrame:
 def _draw_profiles(rows: pd.DataFrame, names: Sequence[str]) -> Figure:
     shown = rows[rows["configuration"].isin(names)]
     looks = curve_looks(shown)
-    figure, (cost, time) = style.panels(2, 2, 2.7, sharey=True)
+    figure, (cost, time) = layout.panels(2, layout.fitting(2), 2.7, sharey=True)
     costs, times = (shown[shown["measure"] == measure] for measure in ("cost", "time"))
-    style.ratio_axis(cost, "x", costs["factor"])
-    style.log_axis(time, "x", including=[1, times["factor"].max()])
+    scales.ratio_axis(cost, "x", costs["factor"])
+    scales.log_axis(time, "x", including=[1, times["factor"].max()])
     draw_shares(cost, costs, "factor", looks)
     draw_shares(time, times, "factor", looks)
     cost.set(xlabel="cost / best known", ylabel="share of runs within the factor")
     time.set_xlabel("time / fastest")
-    style.legend(figure, [style.key(name, **look) for name, look in looks.items()])
+    layout.legend(figure, [layout.key(name, **look) for name, look in looks.items()])
     return figure
 
 
@@ -190,7 +191,7 @@ def _draw_published(rows: pd.DataFrame, names: Sequence[str]) -> Figure:
         {"published_cost": "first", "published_seconds": "first", "lower_bound": "max", "cost_min": "min"}
     )
     places = pd.Series(np.arange(len(facts)), facts.index)
-    figure, (cost, time, gap) = style.panels(
+    figure, (cost, time, gap) = layout.panels(
         3, 3, 1.0 + 0.3 * len(facts), sharey=True, width_ratios=[3, 2.4, 1.4]
     )
     shown = rows[rows["configuration"].isin(names)]
@@ -206,20 +207,26 @@ def _draw_published(rows: pd.DataFrame, names: Sequence[str]) -> Figure:
     half_step = 0.005 * 10 ** np.floor(np.log10(facts["published_cost"])) / facts["published_cost"]
     cost.barh(places, 2 * half_step, 0.9, 1 - half_step, color=_BAND, zorder=0.6)
     time.plot(facts["published_seconds"], places, "|", color=style.GREY, markersize=12, markeredgewidth=1.5)
-    gap.plot(_gap(facts["cost_min"], facts["lower_bound"]).clip(lower=1e-3), places, "o", color=style.INK)
-    style.ratio_axis(cost, "x", [*shown["ratio_min"], *shown["ratio_max"], *(1 - half_step)])
-    style.log_axis(time, "x", most_ticks=5)
-    style.log_axis(gap, "x", most_ticks=4)
-    for ax, label in ((cost, "cost / published cost"), (time, "time (s)"), (gap, "certified gap (%)")):
+    gaps = _gap(facts["cost_min"], facts["lower_bound"])
+    gap.plot(gaps, places, "o", color=style.INK, fillstyle="none")
+    scales.ratio_axis(cost, "x", [*shown["ratio_min"], *shown["ratio_max"], *(1 - half_step)])
+    scales.time_axis(time, "x")
+    gap.set_xscale("symlog", linthresh=_LINEAR_GAP, linscale=0.5)
+    gap.set_xticks([tick for tick in (0, 0.1, 10, 1000) if tick <= max(3 * gaps.max(), 0.1)], minor=False)
+    gap.xaxis.set_major_formatter("{x:g}")
+    for ax, label in (
+        (cost, "cost / published cost"),
+        (time, "time (s)"),
+        (gap, f"certified gap (%),\nlog above {_LINEAR_GAP}"),
+    ):
         ax.set_xlabel(label)
-        style.lanes(ax, len(facts))
-    cost.set_yticks(places, [style.short(name, 28) for name in facts.index])
-    cost.set_ylabel("instance, by size")
-    keys = [style.key(name, **look) for name, look in looks.items()]
-    keys.append(style.key("published time", marker="|", color=style.GREY, markersize=8, markeredgewidth=1.5))
-    keys.append(style.key("rounds to the published cost", marker="s", color=_BAND, markersize=8))
-    unfinished = [style.key("some runs unfinished", marker="x")] * bool((shown["ok"] < shown["runs"]).any())
-    style.legend(figure, [*keys, *unfinished])
+        layout.lanes(ax, len(facts))
+    layout.name_rows([cost, time, gap], layout.row_names(list(facts.index), 0.25)[0], "instance, by size")
+    keys = [layout.key(name, **look) for name, look in looks.items()]
+    keys.append(layout.key("published time", marker="|", color=style.GREY, markersize=8, markeredgewidth=1.5))
+    keys.append(layout.key("rounds to the published cost", marker="s", color=_BAND, markersize=8))
+    unfinished = [layout.key("some runs unfinished", marker="x")] * bool((shown["ok"] < shown["runs"]).any())
+    layout.legend(figure, [*keys, *unfinished])
     return figure
 
 

@@ -13,7 +13,7 @@ from ..analysis.runs import Results
 from ..analysis.statistics import ENDS, INTERVAL, KIND_NAMES, median_factor
 from ..analysis.unrefined import unrefined
 from ..content import Output, Plot, ReportTable, Topic
-from ..render import overlap, style
+from ..render import layout, scales, style
 from ..render.curves import curve_rows, curves_caption, draw_sweep, swept
 
 # The subroutine that decides each factor.
@@ -47,7 +47,7 @@ def _by_factor(runs: pd.DataFrame) -> Iterator[Output]:
         "The ratio before refinement against the measured factors. A subroutine's runs are grouped into "
         "bands of the factor: a mark is the median of one band, and its whisker spans their ratios. Where "
         "the optimum is not known, these are the lower ends, from the best known costs, and dotted lines "
-        f"reach to the medians of the upper ends, from proved bounds. {overlap.MOVED}"
+        "reach to the medians of the upper ends, from proved bounds."
     )
     yield Plot("ratio_by_factor", caption, rows, _draw_factors, timed=False)
     by = ["factor", "factor_kind", "reference_kind", "subroutine"]
@@ -65,15 +65,17 @@ def _by_factor(runs: pd.DataFrame) -> Iterator[Output]:
 def _draw_factors(rows: pd.DataFrame) -> Figure:
     rows = rows.assign(open=~np.isclose(rows["ratio_best_known"], rows["ratio_certified"], rtol=1e-9))
     groups = rows.groupby(["open", "factor"])
-    figure, axes = style.panels(len(groups), 2, 2.5)
+    figure, axes = layout.panels(len(groups), layout.fitting(2, 2.5), 2.5)
     shapes = style.markers((name, name) for name in rows.sort_values(["factor", "subroutine"])["subroutine"])
-    looks: dict[str, Any] = {name: {"color": style.colour(name), "marker": shapes[name]} for name in shapes}
+    looks: dict[str, Any] = {
+        name: {"color": style.colour(name), "marker": shapes[name], "mfc": "none"} for name in shapes
+    }
     for ax, (_, own) in zip(axes, groups, strict=True):
         _factor_panel(ax, own, looks)
-    keys = [style.key(name, **look) for name, look in looks.items()]
+    keys = [layout.key(name, **look) for name, look in looks.items()]
     if rows["open"].any() or (rows["factor_high"] > rows["factor_low"] * (1 + 1e-6)).any():
-        keys.append(style.key("to the upper end", linestyle=":", color=style.GREY, linewidth=0.8))
-    style.legend(figure, keys)
+        keys.append(layout.key("to the upper end", linestyle=":", color=style.GREY, linewidth=0.8))
+    layout.legend(figure, keys)
     return figure
 
 
@@ -88,14 +90,14 @@ def _factor_panel(ax: Axes, rows: pd.DataFrame, looks: dict[str, dict[str, Any]]
     for name, own in marks.groupby("subroutine"):
         look = looks[str(name)]
         ax.vlines(own["x"], own["min"], own["max"], color=look["color"], linewidth=0.6, alpha=0.5)
-        ax.plot(own["x"], own["y"], linestyle="", zorder=3, gid=overlap.APART, **look)
+        ax.plot(own["x"], own["y"], linestyle="", zorder=3, **look)
     places = marks[["x", "right"]].to_numpy().ravel()
     ax.update_datalim([(place, 1) for place in places if np.isfinite(place)])
     if factor == "λ₂":
-        style.ratio_axis(ax, "x", places)
+        scales.ratio_axis(ax, "x", places, kind="")
     elif marks["x"].min() > 0:
-        style.log_axis(ax, "x")
-    style.ratio_axis(ax, "y", [*marks["max"], *marks["top"]])
+        scales.log_axis(ax, "x")
+    scales.ratio_axis(ax, "y", [*marks["max"], *marks["top"]])
     # A line without an upper end runs off the panel.
     right, top = ax.get_xlim()[1], ax.get_ylim()[1]
     upward: dict[str, Any] = {"color": style.GREY, "linewidth": 0.5, "linestyle": ":", "zorder": 1}

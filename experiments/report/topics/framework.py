@@ -18,10 +18,10 @@ from ..analysis.runs import Results
 from ..analysis.statistics import INTERVAL
 from ..analysis.unrefined import bounds, of_the_paper, unrefined
 from ..content import Output, Plot, Topic
-from ..render import overlap, style
+from ..render import layout, scales, style
 
 _CELLS = (14, 9)
-_LEAST_FACTOR = 1e-3  # Sites on every point give λ₁ = 0, which a logarithmic axis lacks.
+_ROUNDING = 1e-12
 _LEVELS = (1, 1.001, 1.01, 1.03, 1.1, 1.3, 2, 4, 9)
 _MEASURED, _WORST = style.colour("kmeanspp"), style.colour("hsu")
 _BOUNDS = {
@@ -40,15 +40,17 @@ def _answer(results: Results) -> Iterator[Output]:
     if rows.empty:
         return
     caption = (
-        f"The paper's framework as measured on {len(rows):,} runs, before any refinement. Above: the "
-        "greatest ratio among the runs in each cell of λ₁ and λ₂, beside both bounds on the same plane. "
-        "Below: both bounds are proportional to λ₂, so the ratio over λ₂ sets every run against them. "
-        "Ratios and factors are at their lower ends, from the best known costs, but for the dotted line, "
-        "which is certified. The CSV has both ends of each, and the bounds at the factors' upper ends. "
-        f"{overlap.MOVED}"
+        f"The paper's framework as measured on {len(rows):,} runs, before any refinement. First: both bounds "
+        "are proportional to λ₂, so the ratio over λ₂ sets every run against them. Then: the greatest ratio "
+        "among the runs in each cell of λ₁ and λ₂, and the sharper bound and the paper's on the same plane. "
+        "Ratios and factors are at their lower ends, from the best known costs. The dotted line is the "
+        "certified upper end. It is left out where the lower bounds on the optimum are too weak for it to "
+        "say more than the theorem. The CSV has both ends of each, and the bounds at the factors' upper ends."
     )
-    if rows["lambda1_low"].min() < _LEAST_FACTOR:
-        caption += f" A λ₁ below {_LEAST_FACTOR:g} is drawn there."
+    if exact := (rows["lambda1_low"] <= _ROUNDING).sum():
+        caption += f" Not drawn are {exact} with a site on every point, whose λ₁ is 0."
+    if exact == len(rows):
+        return
     yield Plot("framework", caption, rows.reset_index(drop=True), _draw, timed=False)
 
 
@@ -58,24 +60,22 @@ def _bound(name: str, lambda1: FloatArray, recentred: bool = True) -> FloatArray
 
 
 def _draw(rows: pd.DataFrame) -> Figure:
-    rows = rows.assign(x=rows["lambda1_low"].clip(lower=_LEAST_FACTOR), y=rows["lambda2_low"].clip(lower=1))
-    first = np.geomspace(min(rows["x"].min(), 0.3) / 1.05, max(rows["x"].max(), 2) * 1.05, _CELLS[0] + 1)
-    second = np.linspace(1, max(rows["y"].max(), 1.5) * 1.01, _CELLS[1] + 1)
-    figure = Figure(figsize=(style.WIDTH, 5.6), layout="constrained")
-    grid = figure.add_gridspec(2, 1, height_ratios=[5, 6])
-    above, below = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-    measured, sharper, paper = above.subplots(1, 3, sharex=True, sharey=True)
+    rows = rows[rows["lambda1_low"] > _ROUNDING]
+    rows = rows.assign(x=rows["lambda1_low"], y=rows["lambda2_low"].clip(lower=1))
+    first = np.geomspace(rows["x"].min() / 1.2, rows["x"].max() * 1.2, _CELLS[0] + 1)
+    second = np.linspace(1, max(rows["y"].max(), 1.05) * 1.01, _CELLS[1] + 1)
+    figure, (section, measured, sharper, paper) = layout.panels(4, layout.fitting(2, 2.8), 2.6)
     _cells(measured, rows, first, second)
     for ax, name in ((sharper, "sharper"), (paper, "paper")):
         _contours(ax, name, first, second)
-    section = below.subplots()
-    _section(section, rows, first)
+    keys = _section(section, rows, first)
     for ax in (measured, sharper, paper, section):
         ax.update_datalim([(first[0], 1), (first[-1], 1)])
-        style.log_axis(ax, "x", most_ticks=5)
+        scales.log_axis(ax, "x")
         ax.set(xlabel="λ₁", xlim=first[[0, -1]])
-    measured.set(ylabel="λ₂", ylim=second[[0, -1]])
-    section.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+    for ax in (measured, sharper, paper):
+        ax.set(ylabel="λ₂", ylim=second[[0, -1]])
+    layout.legend(figure, keys)
     return figure
 
 
@@ -98,11 +98,12 @@ def _contours(ax: Axes, name: str, first: FloatArray, second: FloatArray) -> Non
     label, formula, dashes = _BOUNDS[name]
     lines = ax.contour(x, y, heights, levels, colors=style.INK, linewidths=0.7, linestyles=dashes)
     ax.set_xscale("log")
-    ax.clabel(lines, fmt="%g", fontsize=7)
+    ax.clabel(lines, fmt="%g", fontsize="small")
     ax.set_title(f"{label}:\n{formula}")
 
 
-def _section(ax: Axes, rows: pd.DataFrame, first: FloatArray) -> None:
+def _section(ax: Axes, rows: pd.DataFrame, first: FloatArray) -> list[Any]:
+    """Returns the keys of the legend."""
     x = np.geomspace(first[0], first[-1], 60)
     for name, (label, _, dashes) in _BOUNDS.items():
         ax.plot(x, _bound(name, x), dashes, color=style.INK, label=label)
@@ -121,15 +122,18 @@ def _section(ax: Axes, rows: pd.DataFrame, first: FloatArray) -> None:
             "linewidth": 0,
         }
         stairs(ends["max"], label="runs, least to greatest", **band)
-        certified = cells["ratio_certified"].max().replace(np.inf, np.nan).reindex(ends.index)
+        certified = cells["ratio_certified"].max().reindex(ends.index)
+        # Above the bound it would pass for a counterexample, and say only that a lower bound is weak.
+        certified = certified.where(certified < _bound("sharper", first[:-1]))
         if (certified > ends["max"] * (1 + 1e-6)).any():
             stairs(certified, label="runs, greatest certified", linestyle=":", linewidth=1.1)
     if not (worst := rows[rows["worst_case"]]).empty:
-        marks = partial(ax.plot, worst["x"], color=_WORST, gid=overlap.APART)
-        marks(worst["ratio_best_known"], "D", label="worst cases")
-        marks(worst["partition_ratio"], "D", label="before their centre update", mfc="none")
-    style.log_axis(ax, "y")
+        marks = partial(ax.plot, worst["x"], color=_WORST)
+        marks(worst["ratio_best_known"], "D", label="worst cases", mfc="none")
+        marks(worst["partition_ratio"], "+", label="before their centre update", markersize=6)
+    scales.log_axis(ax, "y")
     ax.set_ylabel("ratio / λ₂")
+    return ax.get_legend_handles_labels()[0]
 
 
 TOPIC = Topic(

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
@@ -13,7 +14,7 @@ from scipy.spatial.distance import cdist
 
 from ..analysis.runs import ILLUSTRATION, Results
 from ..content import Output, Plot, Topic
-from ..render import style
+from ..render import layout, style
 
 _SITE, _CENTER = style.colour("hsu"), style.colour("enumerate")
 _ASPECT = 1.5
@@ -83,7 +84,7 @@ def _coordinates(rows: pd.DataFrame, *roles: str) -> np.ndarray:
 def _plane(rows: pd.DataFrame, framed: np.ndarray, margin: float, ink: str) -> tuple[Figure, Axes]:
     """The points and the borders of the regions, around the places in ``framed``."""
     points, sites = _coordinates(rows, "point"), _coordinates(rows, "site")
-    figure, (ax,) = style.panels(1, 1, style.WIDTH / _ASPECT + 0.1)
+    figure, (ax,) = layout.panels(1, 1, layout.width() / _ASPECT + 0.1)
     ax.plot(*points.T, ".", color=ink, markersize=3)
     reach = np.ptp(points, axis=0).max() or 1.0
     # Four distant corners close every region, and change no border within the picture.
@@ -112,12 +113,12 @@ def _draw_regions(rows: pd.DataFrame) -> Figure:
                 site["x"], site["y"], "o", c=_CENTER, fillstyle="none", ms=14 + 5 * ring, mew=1.5, zorder=4
             )
     keys = [
-        style.key("point", marker=".", color=style.GREY),
-        style.key("site of S", marker="o", color=_SITE, markersize=6),
-        style.key("centre", marker="o", color=_CENTER, fillstyle="none", markersize=9, markeredgewidth=1.5),
-        style.key("region border", linestyle="-", color=style.GREY, linewidth=0.6),
+        layout.key("point", marker=".", color=style.GREY),
+        layout.key("site of S", marker="o", color=_SITE, markersize=6),
+        layout.key("centre", marker="o", color=_CENTER, fillstyle="none", markersize=9, markeredgewidth=1.5),
+        layout.key("region border", linestyle="-", color=style.GREY, linewidth=0.6),
     ]
-    style.legend(figure, keys)
+    layout.legend(figure, keys)
     return figure
 
 
@@ -131,20 +132,22 @@ def _draw_legs(rows: pd.DataFrame) -> Figure:
     lengths = [*(f"{leg:.3g}" for leg in rows["leg"].dropna()), f"{chord:.3g}"]
     following = np.roll(path, -1, axis=0)
     for place, symbol in zip(path, _SYMBOLS, strict=True):
-        _label(ax, symbol, place, place - path.mean(axis=0), size=10)
+        _label(ax, symbol, place, place - path.mean(axis=0), size=1.2)
     for start, end, length in zip(path, following, lengths, strict=True):
         middle, normal = (start + end) / 2, (end - start)[::-1] * [1, -1]
-        _label(ax, length, middle, normal * np.sign(normal @ (middle - path.mean(axis=0))), size=8)
+        _label(ax, length, middle, normal * np.sign(normal @ (middle - path.mean(axis=0))), size=1)
     keys = [
-        style.key("legs of h, squared", linestyle="-", linewidth=1.6),
-        style.key("direct distance d", linestyle="--", linewidth=0.9),
-        style.key("site of S", marker="o", color=_SITE, markersize=6),
+        layout.key("legs of h, squared", linestyle="-", linewidth=1.6),
+        layout.key("direct distance d", linestyle="--", linewidth=0.9),
+        layout.key("site of S", marker="o", color=_SITE, markersize=6),
     ]
-    style.legend(figure, keys)
+    layout.legend(figure, keys)
     return figure
 
 
-def _label(ax: Axes, text: str, place: np.ndarray, direction: np.ndarray, size: int) -> None:
+def _label(ax: Axes, text: str, place: np.ndarray, direction: np.ndarray, size: float) -> None:
+    """``size`` is relative to that of the font."""
+    size *= rcParams["font.size"]
     offset = 1.8 * size * direction / (np.linalg.norm(direction) or 1)
     look: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": size, "parse_math": True}
     halo = [withStroke(linewidth=3, foreground="white")]

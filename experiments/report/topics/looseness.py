@@ -12,7 +12,7 @@ from ..analysis.runs import WORST_CASES, Results
 from ..analysis.statistics import spread
 from ..analysis.unrefined import bounds, of_the_paper, unrefined
 from ..content import Output, Plot, ReportTable, Topic
-from ..render import style
+from ..render import layout, scales, style
 
 _MOST_ROWS = 24
 _INEQUALITIES = {
@@ -57,8 +57,8 @@ def _answer(results: Results) -> Iterator[Output]:
     if not worst.empty:
         caption = (
             "The worst cases, with both bounds at the upper ends of the measured factors. The true ratio "
-            "lies between the ratio and the certified one. The mean is that of the searched stage's ratio "
-            "over other seeds."
+            "lies between the ratio and the certified one, which is at most the sharper bound. The mean is "
+            "that of the searched stage's ratio over other seeds."
         )
         yield ReportTable(
             "worst_cases",
@@ -84,6 +84,7 @@ def _worst_cases(runs: pd.DataFrame, results: Results) -> pd.DataFrame:
         columns |= {f"audit.lambda{number}.measured": name}
     rows = runs[list(columns)].rename(columns=columns).join(bounds(runs))
     return rows.assign(
+        ratio_certified=np.fmin(rows["ratio_certified"], rows["sharper_bound"]),
         searched_stage=[stored(name, "stage") for name in runs["instance"]],
         mean_ratio=np.array([stored(name, "mean_ratio") for name in runs["instance"]], dtype=float),
     )
@@ -99,7 +100,9 @@ def _ratio_rows(ratios: pd.DataFrame, worst: pd.DataFrame) -> pd.DataFrame:
 
 def _draw_ratios(rows: pd.DataFrame) -> Figure:
     rows = rows.dropna(subset="ratio_max").nlargest(_MOST_ROWS, "ratio_max").sort_index()
-    figure, (ax,) = style.panels(1, 1, 0.9 + 0.24 * len(rows))
+    marks = np.where(rows["reference_kind"] == "optimum", "", " (over best known)")
+    names, each = layout.row_names(list(rows["configuration"] + marks))
+    figure, (ax,) = layout.panels(1, 1, 0.9 + max(each, 0.24) * len(rows))
     for place, row in enumerate(rows.to_dict("records")):
         for name, shift, fill in (("ratio", -0.16, "full"), ("partition_ratio", 0.16, "none")):
             look: dict[str, Any] = {"color": style.colour(row["km"]), "fillstyle": fill}
@@ -113,23 +116,17 @@ def _draw_ratios(rows: pd.DataFrame) -> Figure:
     }
     for bound, dashes in lines.values():
         ax.axvline(bound, color=style.INK, linestyle=dashes, linewidth=0.8)
-    style.log_axis(ax, "x", including=[1, 69])
-    ax.set_xticks(
-        [1, 2, 3, 5, 9, 18, 69, *(tick for tick in (1e3, 1e4, 1e5, 1e6) if tick < ax.get_xlim()[1])]
-    )
-    ax.set_xticks([], minor=True)
-    marks = np.where(rows["reference_kind"] == "optimum", "", " (over best known)")
-    style.name_rows(
-        ax, [style.short(name) for name in rows["configuration"] + marks], "KM / H, or worst case"
-    )
+    ticks = [1, 2, 3, 5, 9, 18, 69] if rows["partition_ratio_max"].max() < 100 else []
+    scales.log_axis(ax, "x", [1, 69], kind=scales.RATIO, ticks=ticks)
+    layout.name_rows([ax], names, "KM / H, or worst case")
     ax.set_xlabel("cost / optimum")
     keys = [
-        style.key("after the centre update", marker="o"),
-        style.key("before it", marker="o", fillstyle="none"),
-        *([style.key("worst case", marker="D")] if rows["worst_case"].any() else []),
-        *(style.key(label, linestyle=dashes, linewidth=0.8) for label, (_, dashes) in lines.items()),
+        layout.key("after the centre update", marker="o"),
+        layout.key("before it", marker="o", fillstyle="none"),
+        *([layout.key("worst case", marker="D")] if rows["worst_case"].any() else []),
+        *(layout.key(label, linestyle=dashes, linewidth=0.8) for label, (_, dashes) in lines.items()),
     ]
-    style.legend(figure, keys)
+    layout.legend(figure, keys)
     return figure
 
 
@@ -155,7 +152,9 @@ def _slack(runs: pd.DataFrame) -> Iterator[Output]:
 def _draw_slack(rows: pd.DataFrame) -> Figure:
     names = [label for label in _INEQUALITIES.values() if label in set(rows["inequality"])]
     groups = rows.groupby("compared_with")
-    figure, axes = style.panels(len(groups), 2, 0.8 + 0.2 * len(names), sharey=True)
+    figure, axes = layout.panels(
+        len(groups), columns := layout.fitting(2, 2.5), 0.8 + 0.2 * len(names), sharey=True
+    )
     for ax, (partition, own) in zip(axes, groups, strict=True):
         places = [names.index(name) for name in own["inequality"]]
         ax.hlines(places, own["min"], own["max"], color=style.GREY, linewidth=0.8)
@@ -163,16 +162,16 @@ def _draw_slack(rows: pd.DataFrame) -> Figure:
         ax.plot(own["median"], places, "o", color=style.INK)
         ax.plot(own["max"], places, "|", color=style.INK, markersize=7)
         ax.set(xlabel="left side / right side", xlim=(-0.02, 1.03))
-        ax.set_title(f"compared with the {partition} ({own['runs'].max():,} runs)")
-    axes[0].set_yticks(range(len(names)), names)
-    axes[0].set(ylabel="inequality", ylim=(len(names) - 0.5, -0.5))
+        layout.title(ax, f"compared with the {partition}\n({own['runs'].max():,} runs)")
+    for first in range(0, len(axes), columns):
+        layout.name_rows(axes[first : first + columns], names, "inequality")
     keys = [
-        style.key("median", marker="o"),
-        style.key("quartiles", linestyle="-", color=style.PALE, linewidth=6),
-        style.key("range", linestyle="-", color=style.GREY, linewidth=0.8),
-        style.key("tightest run", marker="|", markersize=7),
+        layout.key("median", marker="o"),
+        layout.key("quartiles", linestyle="-", color=style.PALE, linewidth=6),
+        layout.key("range", linestyle="-", color=style.GREY, linewidth=0.8),
+        layout.key("tightest run", marker="|", markersize=7),
     ]
-    style.legend(figure, keys)
+    layout.legend(figure, keys)
     return figure
 
 

@@ -1,31 +1,36 @@
 """The first question at a glance, and as k grows."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..analysis.labels import counted, labelled, text
 from ..analysis.plans import changes, plan_columns, whole_plan
 from ..analysis.statistics import INTERVAL, across_instances, median_factor, spread
 from ..content import Output, Plot, ReportTable
-from ..render import overlap, style
-from ..render.curves import draw_line, largest_panels, panels_note, plan_keys, plan_note
+from ..render import layout, scales, style
+from ..render.curves import (
+    curve_looks,
+    curves_note,
+    draw_line,
+    largest_panels,
+    panels_note,
+    plan_keys,
+    plan_note,
+)
 from ..render.frontier import by_effort
 
 OUTPUTS = ("overview", "ratio_by_k")
-_MOST_GROUPS, _MOST_BARS, _MOST_COLUMNS, _MOST_TICKS = 4, 12, 3, 6
+_MOST_GROUPS, _MOST_BARS, _MOST_PANELS, _MOST_CURVES = 4, 12, 6, 5
 _REFINEMENTS = {
     "none": "no refinement",
     "lloyd": "refined by Lloyd's steps",
     "auto": "refined by the default",
 }
 _OTHERS = "other methods"
-_SAID = {"kmeanspp_lloyd": "neither subroutine"}
-_DASHES = {"greedy": "-", "swap": "--"}
+_SAID = dict.fromkeys(["kmeanspp_lloyd", "kmeanspp_refine"], "neither subroutine")
 _NAMES = ["group", "entry", "configuration", "km", "h", "method"]
 
 
@@ -57,21 +62,36 @@ def by_k(runs: pd.DataFrame) -> Iterator[Output]:
     runs = runs[runs.groupby("problem")["k"].transform("nunique") > 1]
     if runs["configuration"].nunique() < 2 or not runs["ok"].any():
         return
-    point = ["problem", *_NAMES, "h_label", "k"]
+    point = ["problem", *_NAMES, "subroutine", "h_label", "k"]
     rows = spread(runs, point, **INTERVAL).assign(**plan_columns(runs, point, plan=whole_plan(runs)))
+    names = _plainest(runs)
     rows = _in_order(rows, ["problem", "entry", "k"])
+    rows["drawn"] = rows["configuration"].isin(names)
     caption = (
         "The ratio to the best known cost against k: medians over the seeds. A curve ends where its "
-        "configuration was not run or did not finish. The last row says how far the best known cost can be "
-        f"above the optimum. {overlap.MOVED}{plan_note(rows, 'k')}{panels_note(rows, _MOST_COLUMNS)}"
+        "configuration was not run or did not finish. The certified gap says how far the best known cost can "
+        f"be above the optimum.{plan_note(rows[rows['drawn']], 'k')}{curves_note(names, runs)}"
+        f"{panels_note(rows, _MOST_PANELS)}"
     )
     yield Plot("ratio_by_k", caption, rows, _draw_by_k, timed=False)
+
+
+def _plainest(runs: pd.DataFrame) -> list[str]:
+    """As many as can be read: the user's own, then those run at every k and nearest to the default."""
+    usual = runs[["km", "h"]].fillna({"km": "kmeanspp", "h": "greedy"}).eq(["kmeanspp", "greedy"])
+    ranks = runs.assign(
+        built_in=~runs["plugin"], timed=runs["budget"].notna(), km=~usual["km"], h=~usual["h"]
+    )
+    groups = ranks.groupby("configuration")
+    order = groups[["built_in", "timed", "km", "h"]].min()
+    order.insert(2, "rare", 2 * groups["k"].nunique() <= runs["k"].nunique())
+    return list(order.assign(group=groups["group"].min()).sort_values([*order, "group"]).index[:_MOST_CURVES])
 
 
 def _grouped(runs: pd.DataFrame) -> pd.DataFrame:
     """Adds ``group``, which is the budget or else the refinement, and ``entry``, which is the rest."""
     is_pair, budgeted = runs["method"] == "algorithm1", runs["budget"].notna()
-    refinement = runs["refine_label"].where(is_pair, _OTHERS)
+    refinement = runs["refine_label"].where(runs["groups"].map(lambda groups: "refine" in groups), _OTHERS)
     if (refinement == "lloyd").any():
         refinement = refinement.mask(runs["method"] == "kmeanspp_lloyd", "lloyd")
     ranks = {name: rank for rank, name in enumerate(by_effort(refinement[refinement != _OTHERS]))}
@@ -100,27 +120,31 @@ def _draw_bars(rows: pd.DataFrame) -> Figure:
     rows = _drawn(rows.assign(colour=rows["h"].astype(object).fillna(rows["method"])))
     groups = rows.groupby("group", sort=False)
     most = int(groups.size().max())
-    figure, axes = style.panels(len(groups), 2, 0.8 + 0.17 * most, sharex=True)
+    columns = layout.fitting(2, 3.4) if len(groups) > 1 else 1
+    lines, each = layout.row_names(list(rows["entry"]), 0.44 / columns)
+    names = dict(zip(rows["entry"], lines, strict=True))
+    figure, axes = layout.panels(len(groups), columns, 0.8 + each * most)
     for ax, (group, own) in zip(axes, groups, strict=True):
         own = own.sort_values("excess_%", kind="stable")
-        bars = ax.barh(np.arange(len(own)), own["excess_%"], 0.72, color=own["colour"].map(style.colour))
-        notes = zip(own["excess_%"], own["seconds_median"], strict=True)
-        ax.bar_label(bars, [f"{cost:.2f}% in {_duration(time)}" for cost, time in notes], padding=3, size=7)
-        ax.set_yticks(np.arange(len(own)), [style.short(name, 34) for name in own["entry"]])
-        ax.set(ylim=(most - 0.4, -0.6), xlim=(0, 1.9 * max(rows["excess_%"].max(), 0.01)))
-        ax.set_title(style.short(str(group)), loc="left", fontweight="bold")
+        ax.barh(np.arange(len(own)), own["excess_%"], 0.72, color=own["colour"].map(style.colour))
+        for place, (cost, time) in enumerate(own[["excess_%", "seconds_median"]].to_numpy()):
+            note = f"{cost:.2f}% in {_duration(time)}"
+            ax.text(1.02, place, note, transform=ax.get_yaxis_transform(), va="center", size="small")
+        ax.set_yticks(np.arange(len(own)), list(own["entry"].map(names)))
+        ax.set(ylim=(most - 0.4, -0.6), xlim=(0, 1.03 * max(own["excess_%"].max(), 0.01)))
+        layout.title(ax, str(group), fontweight="bold")
         ax.tick_params(axis="y", length=0)
-        ax.tick_params(labelbottom=True)
         ax.grid(False)
-    for ax in axes[-2:]:
-        ax.set_xlabel("cost above the best known (%)")
-    for ax in axes[::2]:
+        ax.set_xlabel("cost above best known (%)")
+    for ax in axes[::columns]:
         ax.set_ylabel("KM / H")
     colours = rows.drop_duplicates("colour").sort_values("h")[["colour", "h"]].values
     labels = {name: _SAID.get(name, name) if pd.isna(h) else f"H {name}" for name, h in colours}
-    keys = [style.key(label, color=style.colour(name), linestyle="-", lw=5) for name, label in labels.items()]
-    style.legend(figure, keys)
-    figure.supxlabel(_footnote(rows.iloc[0]), fontsize=7, color=style.GREY)
+    keys = {
+        label: layout.key(label, color=style.colour(name), ls="-", lw=5) for name, label in labels.items()
+    }
+    layout.legend(figure, list(keys.values()))
+    layout.footnote(figure, _footnote(rows.iloc[0]), style.GREY)
     return figure
 
 
@@ -137,50 +161,18 @@ def _footnote(row: pd.Series) -> str:
 
 
 def _draw_by_k(rows: pd.DataFrame) -> Figure:
-    shown = largest_panels(rows, _MOST_COLUMNS)
-    groups = rows["group"].unique()[:_MOST_GROUPS]
-    sharing: dict[str, Any] = {"sharex": "col", "height_ratios": [*[2] * len(groups), 1]}
-    figure, flat = style.panels((len(groups) + 1) * len(shown), len(shown), 1.45, **sharing)
-    axes = np.array(flat).reshape(-1, len(shown))
-    keys: dict[str, Any] = {}
-    for column, (problem, own) in zip(axes.T, shown.items(), strict=True):
-        for ax, group in zip(column, groups, strict=False):
-            keys |= _curves(ax, own[own["group"] == group])
-            style.ratio_axis(ax, "y", rows["ratio_best_known_median"])
-            ax.set_title(style.short(group, 36), loc="left", fontsize=7)
-        factors = median_factor(own).groupby(own["k"]).max()
-        column[-1].plot(100 * (factors.replace(np.inf, np.nan) - 1), "o-", color=style.GREY, markersize=3)
-        column[-1].set(xlabel="clusters, k", ylim=(0, None))
-        style.log_axis(column[-1], "x", including=factors.index)
-        if len(factors) <= _MOST_TICKS:
-            column[-1].set_xticks(factors.index)
-            column[-1].set_xticks([], minor=True)
-        column[0].set_title(f"{style.short(problem, 36)}\n{style.short(groups[0], 36)}", loc="left", size=7)
-    for ax in axes[:-1:2, 0]:  # The label is taller than a panel.
-        ax.set_ylabel("cost / best known")
-    axes[-1, 0].set_ylabel("certified\ngap (%)")
-    style.legend(figure, [style.key(name, **look) for name, look in sorted(keys.items())], plan_keys(figure))
+    shown = largest_panels(rows[rows["drawn"]], _MOST_PANELS)
+    figure, axes = layout.panels(len(shown), columns := layout.fitting(3), 2.4 if len(shown) > 1 else 3.0)
+    looks: dict[str, Any] = curve_looks(pd.concat(shown.values()))
+    for place, (ax, (problem, own)) in enumerate(zip(axes, shown.items(), strict=True)):
+        for name, curve in own.groupby("configuration"):
+            look, points = looks[str(name)], (curve["k"], curve["ratio_best_known_median"])
+            draw_line(ax, *points, changes(curve), look | {"marker": ""})
+            ax.plot(*points, **look | {"linestyle": ""})
+        scales.log_axis(ax, "x", own["k"], ticks=set(own["k"]))
+        scales.ratio_axis(ax, "y", own["ratio_best_known_median"])
+        gap = median_factor(own).max() - 1
+        layout.title(ax, problem + f"\ncertified gap up to {gap:.1%}" * bool(np.isfinite(gap)))
+        ax.set(xlabel="clusters, k", ylabel="cost / best known" * (place % columns == 0))
+    layout.legend(figure, [layout.key(name, **look) for name, look in looks.items()], plan_keys(axes))
     return figure
-
-
-def _curves(ax: Axes, rows: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    """Colour is the KM subroutine, and shape the H subroutine. Returns the keys of the legend."""
-    keys: dict[str, dict[str, Any]] = {}
-    for _, curve in rows.groupby("configuration"):
-        first = curve.iloc[0]
-        if first["method"] == "algorithm1":
-            colour, marker = style.colour(first["km"]), style.MARKERS.get(first["h_label"], "v")
-            dashes = _DASHES.get(first["h_label"], ":")
-            keys[f"KM {first['km']}"] = {"color": colour, "linestyle": "-", "lw": 4}
-            keys[f"H {first['h_label']}"] = {"color": style.GREY, "marker": marker, "linestyle": dashes}
-        else:
-            colour, marker = style.colour(first["method"]), style.MARKERS.get(first["method"], "p")
-            keys[first["method"]] = {"color": colour, "marker": marker, "linestyle": (dashes := "-")}
-        look: dict[str, Any] = {"color": colour}
-        if "restarts" in first["group"] and first["entry"].endswith("/ auto"):
-            look["markerfacecolor"] = "white"
-            keys["restarts of the default"] = {"marker": "o", "markerfacecolor": "white"}
-        points = curve["k"], curve["ratio_best_known_median"]
-        draw_line(ax, *points, changes(curve), {"color": colour, "linestyle": dashes, "linewidth": 0.8})
-        ax.plot(*points, linestyle="", marker=marker, markersize=3, gid=overlap.APART, **look)
-    return keys

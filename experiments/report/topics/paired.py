@@ -16,7 +16,7 @@ from ..analysis.pairing import Pairing
 from ..analysis.runs import Results
 from ..analysis.significance import LEVEL, fewest_units
 from ..content import Output, Plot, ReportTable, Topic
-from ..render import style
+from ..render import layout, scales, style
 
 _MOST_ROWS = 45
 _UNPRINTED = "instances|seeds|pairs|p_value"
@@ -34,11 +34,18 @@ _VERDICTS: dict[str, dict[str, Any]] = {
     "all ties": {"marker": "s", "color": style.INK},
     "too few instances": {"marker": "o", "color": style.GREY, "fillstyle": "none"},
 }
-_REMARK = {"ha": "center", "va": "center", "fontsize": 7, "color": style.GREY, "backgroundcolor": "white"}
+_REMARK = {
+    "ha": "center",
+    "va": "center",
+    "fontsize": "small",
+    "color": style.GREY,
+    "backgroundcolor": "white",
+}
 _RATIOS = (
     "A ratio below 1 is a lower cost or a shorter time. Pairs with an unfinished run are left out, and times "
     "are paired only on one machine."
 )
+_SETS = " Rows rest on different instances, so they are ranked only within each instance set."
 
 
 def _answer(results: Results) -> Iterator[Output]:
@@ -60,7 +67,7 @@ def _answer(results: Results) -> Iterator[Output]:
             f"Cost and time of each configuration over those of {baseline}, from the table paired. Bars are "
             "95% intervals across instances, and the mark is the verdict of the corrected test."
         )
-        caption += f" The {_MOST_ROWS} of least cost are drawn." * (len(rows) > _MOST_ROWS)
+        caption += f" The first {_MOST_ROWS} are drawn." * (len(rows) > _MOST_ROWS)
         yield Plot("paired", caption, rows, _draw)
     if not (each := pairing.by_instance()).empty:
         caption = (
@@ -76,8 +83,10 @@ def against_default(runs: pd.DataFrame, name: str) -> Iterator[ReportTable]:
     """A paired table of that name, if the default solver is among the runs."""
     runs = runs[~runs["ignores_capacity"] & (runs["status"] != "skipped")]
     labels = sorted(set(runs["configuration"]))
-    if _DEFAULT in labels and len(labels) > 1:
-        rows = Pairing(runs, [(label, _DEFAULT) for label in labels if label != _DEFAULT]).across_instances()
+    defaults = set(runs["configuration"][runs["settings"] == _DEFAULT])
+    if len(defaults) == 1 and len(labels) > 1:
+        (default,) = defaults
+        rows = Pairing(runs, [(label, default) for label in labels if label != default]).across_instances()
         caption = f"Each configuration against the default solver, {_DEFAULT}. {_method(rows, runs)}"
         yield ReportTable(name, caption, rows, "baseline", _UNPRINTED)
 
@@ -88,6 +97,7 @@ def one_choice_apart(runs: pd.DataFrame) -> Iterator[ReportTable]:
     columns = [f"{group}_label" for group in (*_SIMPLER, "method")]
     labels = {tuple(own): label for *own, label in runs[[*columns, "configuration"]].drop_duplicates().values}
     for place, (group, (name, simpler, usual)) in enumerate(_SIMPLER.items()):
+        simpler = _nearest_in_sites(runs, usual) if group == "km" else simpler
         others = {
             label: labels.get((*own[:place], simpler.get(own[place], usual), *own[place + 1 :]))
             for own, label in sorted(labels.items())
@@ -96,6 +106,13 @@ def one_choice_apart(runs: pd.DataFrame) -> Iterator[ReportTable]:
             rows = Pairing(runs, [(label, str(other)) for label, other in steps]).across_instances()
             caption = f"Each {name} against a simpler one, with all else the same. {_method(rows, runs)}"
             yield ReportTable(f"paired_{group}", caption, rows, unprinted=_UNPRINTED, keys=("baseline",))
+
+
+def _nearest_in_sites(runs: pd.DataFrame, usual: str) -> dict[str, str]:
+    """For each KM label, that of the usual subroutine with the most alike number of sites."""
+    sites = (runs["m"] / runs["k"]).astype(float).groupby(runs["km_label"]).median().fillna(0)
+    usuals = sites[sites.index.isin(runs["km_label"][runs["km"] == usual])]
+    return {str(label): str((usuals - own).abs().idxmin()) for label, own in sites.items() if len(usuals)}
 
 
 def _named(rows: pd.DataFrame) -> str:
@@ -131,7 +148,8 @@ def _method(rows: pd.DataFrame, runs: pd.DataFrame) -> str:
         "Runs are paired by instance and seed, and the seeds of each instance are averaged: only the "
         "instances count as evidence. The cost ratio is their geometric mean, with a Student t interval "
         "for each row alone. Wins, ties and losses count instances, and p is from Wilcoxon's signed-rank "
-        f"test. {_power(rows, 'instances')} {_RATIOS}{related * (points < instances)}"
+        f"test. {_power(rows, 'instances')} {_RATIOS}{_SETS * ('instance_set' in rows)}"
+        f"{related * (points < instances)}"
     )
 
 
@@ -146,13 +164,16 @@ def _power(rows: pd.DataFrame, unit: str) -> str:
 def _draw(rows: pd.DataFrame) -> Figure:
     rows = rows.dropna(subset="cost_ratio").head(_MOST_ROWS)
     rows = rows.assign(place=np.arange(len(rows)))
-    figure, (cost, time) = style.panels(2, 2, 1.1 + 0.16 * len(rows), sharey=True, width_ratios=[5, 3])
+    names, each = layout.row_names(
+        [f"{name} ({count})" for name, count in rows[["configuration", "instances"]].values]
+    )
+    figure, (cost, time) = layout.panels(2, 2, 1.1 + each * len(rows), sharey=True, width_ratios=[5, 3])
     keys = []
     for verdict, look in _VERDICTS.items():
         if not (own := rows[rows["verdict"] == verdict]).empty:
             cost.hlines(own["place"], own["cost_ratio_low"], own["cost_ratio_high"], look["color"], lw=0.9)
             cost.plot(own["cost_ratio"], own["place"], linestyle="", **look)
-            keys.append(style.key(verdict, **look))
+            keys.append(layout.key(verdict, **look))
     time.plot(rows["time_ratio"], rows["place"], "D", color=style.INK, markersize=3)
     for place in rows["place"][rows["time_ratio"].isna() & rows["note"].str.contains("machines")]:
         time.text(0.5, place, "different machines", _REMARK, transform=time.get_yaxis_transform())
@@ -171,18 +192,16 @@ def _draw(rows: pd.DataFrame) -> Figure:
     for edge, places, marker in ((left, below, "3"), (right, above, "4")):
         cost.plot([edge] * len(places), places, marker, color=style.INK, markersize=8, clip_on=False)
     if len(below) or len(above):
-        keys.append(style.key("the interval goes on", marker="4", markersize=8))
-    cost.xaxis.set_major_locator(MaxNLocator(5))
-    style.log_axis(time, "x", most_ticks=5, including=[1])
-    labels = [
-        f"{style.short(name, 50)} ({count})" for name, count in rows[["configuration", "instances"]].values
-    ]
-    style.name_rows(cost, labels, "configuration\n(instances)")
-    cost.set_xlabel("cost / baseline's cost")
-    time.set_xlabel("time / baseline's time")
-    interval = style.key("95% interval", linestyle="-", linewidth=0.9)
-    baseline = style.key(f"baseline: {_named(rows)}")
-    style.legend(figure, [*keys, *[interval] * bool(rows["cost_ratio_low"].notna().any()), baseline])
+        keys.append(layout.key("the interval goes on", marker="4", markersize=8))
+    cost.xaxis.set_major_locator(MaxNLocator("auto"))
+    scales.log_axis(time, "x", [1])
+    layout.name_rows([cost, time], names, "configuration\n(instances)")
+    keys += layout.rule_off([cost, time], rows.get("instance_set"))
+    cost.set_xlabel("cost / baseline's")
+    time.set_xlabel("time / baseline's")
+    interval = layout.key("95% interval", linestyle="-", linewidth=0.9)
+    baseline = layout.key(f"baseline: {_named(rows)}")
+    layout.legend(figure, [*keys, *[interval] * bool(rows["cost_ratio_low"].notna().any()), baseline])
     return figure
 
 

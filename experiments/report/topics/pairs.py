@@ -14,12 +14,13 @@ from ..analysis.statistics import (
     MOST_CURVES,
     across_instances,
     on_frontier,
+    ranked,
     shared_by_all,
     solvable,
     spread,
 )
 from ..content import Output, Plot, ReportTable, Topic
-from ..render import frontier, overlap, style
+from ..render import frontier, layout, scales, style
 from ..render.curves import panels_note
 from . import overview
 from .paired import one_choice_apart
@@ -32,15 +33,16 @@ _BETWEEN = (
 _LOOK = ["configuration", "method", "km", "h", "km_label", "h_label", "setting", "machines"]
 _MEANS = "geometric means over the instances of each one's median, least and greatest value over the seeds"
 _MARKS = (
-    f"Whiskers span the seeds. {style.BOTH_ENDS} A configuration with an unfinished run or a missing "
+    f"Whiskers span the seeds. {scales.BOTH_ENDS} A configuration with an unfinished run or a missing "
     "instance is faded, and kept off the frontier. Where it lacks an instance, only the left axis holds "
-    f"for it. {overlap.MOVED}"
+    f"for it."
 )
 
 
 def _answer(results: Results) -> Iterator[Output]:
     runs = results.runs
-    setting = runs["refine_label"] + runs["method_label"].str.removeprefix("algorithm1")
+    rest = [label.removeprefix(method) for label, method in runs[["method_label", "method"]].to_numpy()]
+    setting = runs["refine_label"].where(runs["groups"].map(lambda groups: "refine" in groups), "") + rest
     runs = runs.assign(setting=setting, machines=machines_of(runs, runs["configuration"], " "))
     # Folders and versions are swept apart, so their averages would otherwise be over different instances.
     apart = runs["source"].nunique() > 1 or runs["code_version"].nunique() > 1
@@ -108,34 +110,39 @@ def _across(runs: pd.DataFrame, scope: str) -> Iterator[Output]:
     over = f"over {count} instances: {_MEANS}" if count > 1 else "on one instance: medians over the seeds"
     yield Plot("frontier", f"Ratio against time {over}. {_MARKS}{scope}", rows, frontier.draw_across)
     columns = ["configuration", "instances", "complete", "ratio_best_known_median", "ratio_certified_median"]
-    rows = rows.assign(rank=rows["ratio_best_known_median"].round(9)).sort_values(["rank", "configuration"])
+    solved = runs[runs["ok"]].groupby("configuration")["problem"].agg(frozenset)
+    rows = rows[columns].sort_values("configuration")
+    rows = ranked(
+        rows, "ratio_best_known_median", [solved.get(name, frozenset()) for name in rows["configuration"]]
+    )
     caption = f"The interval that holds each configuration's true ratio, at its median seed. {_BETWEEN}"
     caption += f" Each end is a geometric mean over {count} instances.{scope}" * (count > 1)
     caption += f" The {_MOST_INTERVALS} of least cost are drawn." * (len(rows) > _MOST_INTERVALS)
-    yield Plot("ratio_intervals", caption, rows[columns], _draw_intervals, timed=False)
+    yield Plot("ratio_intervals", caption, rows, _draw_intervals, timed=False)
 
 
 def _draw_intervals(rows: pd.DataFrame) -> Figure:
     rows = rows.dropna().head(_MOST_INTERVALS)
-    figure, (ax,) = style.panels(1, 1, 1.0 + 0.16 * len(rows))
+    names, each = layout.row_names(
+        list(rows["configuration"] + np.where(rows["complete"], "", " (incomplete)"))
+    )
+    figure, (ax,) = layout.panels(1, 1, 1.0 + each * len(rows))
     low, high, places = rows["ratio_best_known_median"], rows["ratio_certified_median"], np.arange(len(rows))
-    style.ratio_axis(ax, "x", [*low, *high])
+    scales.ratio_axis(ax, "x", [*low, *high])
     edge, bounded = ax.get_xlim()[1], np.isfinite(high)
-    ax.hlines(places, low, high.clip(upper=edge), color=style.PALE, linewidth=3)
+    ax.hlines(places, low, high.clip(upper=1e6 * edge), color=style.PALE, linewidth=3)
+    off_the_panel = {"marker": ">", "transform": ax.get_yaxis_transform(), "clip_on": False}
     ends: list[tuple[str, Any, Any, dict[str, Any]]] = [
         ("to the best known cost", low, places, {"marker": "o", "color": style.colour("kmeanspp")}),
         ("certified", high[bounded], places[bounded], {"marker": "|", "markersize": 7, "mew": 1.5}),
-        ("no bound on some instance", high[~bounded].clip(upper=edge), places[~bounded], {"marker": ">"}),
+        ("no bound on some instance", np.ones((~bounded).sum()), places[~bounded], off_the_panel),
     ]
     for _, x, y, look in ends:
-        ax.plot(x, y, **{"linestyle": "", "color": style.INK, "clip_on": False, **look})
-    labels = [
-        style.short(name, 50) + " (incomplete)" * (not whole)
-        for name, whole in rows[["configuration", "complete"]].values
-    ]
-    style.name_rows(ax, labels, "configuration")
+        ax.plot(x, y, **{"linestyle": "", "color": style.INK, **look})
+    layout.name_rows([ax], names, "configuration")
     ax.set_xlabel("cost / optimum")
-    style.legend(figure, [style.key(name, **look) for name, x, _, look in ends if len(x)])
+    keys = [layout.key(name, **look | {"transform": None}) for name, x, _, look in ends if len(x)]
+    layout.legend(figure, keys, layout.rule_off([ax], rows.get("instance_set")))
     return figure
 
 

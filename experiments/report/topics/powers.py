@@ -11,7 +11,7 @@ from hckm import Factor, Guarantee
 from ..analysis.runs import Results
 from ..analysis.unrefined import unrefined
 from ..content import Output, Plot, ReportTable, Topic
-from ..render import style
+from ..render import layout, scales, style
 
 _STEPS = {"step1": "step_1", "step2": "step_2", "sharper": "bound"}
 _MEASURED, _WORST = style.colour("kmeanspp"), style.colour("hsu")
@@ -50,7 +50,7 @@ def _proved(power: float) -> float:
 
 
 def _draw(rows: pd.DataFrame) -> Figure:
-    figure, (ax,) = style.panels(1, 1, 3.0)
+    figure, (ax,) = layout.panels(1, 1, 3.0)
     powers = np.linspace(1, max(rows["power"].max(), 2), 60)
     ax.plot(powers, [_proved(power + 1e-9) for power in powers], "--", color=style.INK, linewidth=0.9)
     ax.plot(2, _proved(2), "_", color=style.INK, markersize=14)
@@ -58,17 +58,17 @@ def _draw(rows: pd.DataFrame) -> Figure:
     ax.vlines(usual["power"], usual["ratio_median"], usual["ratio_max"], color=_MEASURED, linewidth=0.8)
     ax.plot(usual["power"], usual["ratio_median"], "o", color=_MEASURED)
     ax.plot(usual["power"], usual["ratio_max"], "o", color=_MEASURED, fillstyle="none")
-    ax.plot(worst["power"], worst["ratio_max"], "D", color=_WORST)
-    style.log_axis(ax, "y", including=[1])
+    ax.plot(worst["power"], worst["ratio_max"], "D", color=_WORST, fillstyle="none")
+    scales.log_axis(ax, "y", [1], kind=scales.RATIO)
     ax.set(xlabel="power of the distance", ylabel="cost / optimum")
     keys = [
-        style.key("median", marker="o", color=_MEASURED),
-        style.key("greatest", marker="o", color=_MEASURED, fillstyle="none"),
-        *([] if worst.empty else [style.key("worst case", marker="D", color=_WORST)]),
-        style.key("proved for any power", linestyle="--", linewidth=0.9),
-        style.key("proved for squares", marker="_", markersize=10),
+        layout.key("median", marker="o", color=_MEASURED),
+        layout.key("greatest", marker="o", color=_MEASURED, fillstyle="none"),
+        *([] if worst.empty else [layout.key("worst case", marker="D", color=_WORST, mfc="none")]),
+        layout.key("proved for any power", linestyle="--", linewidth=0.9),
+        layout.key("proved for squares", marker="_", markersize=10),
     ]
-    style.legend(figure, keys)
+    layout.legend(figure, keys)
     return figure
 
 

@@ -13,7 +13,7 @@ from ..analysis.plans import plan_columns, whole_plan
 from ..analysis.runs import Results
 from ..analysis.statistics import COUNTS, ENDS, INTERVAL, spread
 from ..content import Output, Plot, ReportTable, Topic
-from ..render import curves, style
+from ..render import curves, layout, style
 from ..render.curves import curve_legend, draw_curves, largest_panels, swept
 
 _MOST_STAGE_PANELS = 9
@@ -76,18 +76,18 @@ def _reach(rows: pd.DataFrame) -> ReportTable:
 
 def _draw_by_k(rows: pd.DataFrame) -> Figure:
     shown = largest_panels(rows)
-    figure, axes = style.panels(2 * len(shown), 2, 2.7 if len(shown) == 1 else 2.0)
+    figure, axes = layout.panels(2 * len(shown), layout.fitting(2, 2.5), 2.7 if len(shown) == 1 else 2.0)
     looks = curves.curve_looks(pd.concat(shown.values()))
     for left, right, (problem, own) in zip(axes[::2], axes[1::2], shown.items(), strict=True):
         draw_curves(left, own, "k", "seconds", looks)
         # The count is that of the H problem, so subroutines that share a representing set share a curve.
         plain = {label: {"color": style.INK, "marker": ""} for label in looks}
-        draw_curves(right, own.assign(ok=own["runs"], plan=None), "k", "vectors", plain)
+        draw_curves(right, own.assign(ok=own["runs"], plan=None), "k", "vectors", plain, kind="")
         for ax, label in ((left, "time of the H subroutine (s)"), (right, "multiplicity vectors")):
             ax.set(xlabel=_AXES["k"], ylabel=label)
-            style.title(ax, problem)
+            layout.title(ax, problem)
         right.set_ylim(bottom=max(1.0, right.get_ylim()[0]))
-    curve_legend(figure, looks, rows)
+    curve_legend(figure, axes, looks, rows)
     return figure
 
 
@@ -115,19 +115,19 @@ def _draw_stages(rows: pd.DataFrame, size: str) -> Figure:
     shown = largest_panels(
         rows.assign(problem=rows["problem"] + "\n" + rows["configuration"]), _MOST_STAGE_PANELS
     )
-    figure, axes = style.panels(len(shown), 3, 2.7)
+    figure, axes = layout.panels(len(shown), columns := layout.fitting(3), 2.7)
     keys: dict[str, dict[str, Any]] = {}
     for ax, (name, own) in zip(axes, shown.items(), strict=True):
         stages, looks = _stage_curves(own, size)
         draw_curves(ax, stages, size, "seconds", looks)
-        ax.set(xlabel=_AXES[size], ylabel="time (s)" if axes.index(ax) % 3 == 0 else None)
-        style.title(ax, name)
+        ax.set(xlabel=_AXES[size], ylabel="time (s)" if axes.index(ax) % columns == 0 else None)
+        layout.title(ax, name)
         keys |= looks
     limits = [limit for ax in axes for limit in ax.get_ylim()]
     for ax in axes:
         ax.set_ylim(min(limits), max(limits))
     in_order = sorted(keys, key=lambda label: list(_LOOKS).index(label.split()[0].lower()))
-    curve_legend(figure, {label: keys[label] for label in in_order}, rows)
+    curve_legend(figure, axes, {label: keys[label] for label in in_order}, rows)
     return figure
 
 
@@ -142,7 +142,7 @@ def _stage_curves(rows: pd.DataFrame, size: str) -> tuple[pd.DataFrame, dict[str
             # A user's method may call the solver without naming its subroutines.
             name = rows[f"{stage}_subroutine"].astype(object).fillna("unnamed").iloc[0]
             label, look = f"{stage.upper()} {name}", {**look, "color": style.colour(name)}
-        looks[label] = {"linestyle": "-", "markersize": 3, **look}
+        looks[label] = {"linestyle": "-", "markersize": 4, "fillstyle": "none", **look}
         ends = {f"seconds_{end}": rows[f"{stage}_{end}"] for end in ENDS}
         ok = rows["ok" if stage == "total" else "runs"]  # One mark for the unfinished runs is enough.
         plan = rows.get("plan" if stage == "total" else f"{stage}_plan")

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ..analysis.runs import Results
 from ..analysis.statistics import COUNTS, INTERVAL, across_instances, median_factor, spread
 from ..content import SPREADS, Output, Plot, ReportTable, Topic
-from ..render import style
+from ..render import layout, scales
 from ..render.curves import curve_looks
 from .paired import against_default
 
@@ -47,21 +47,21 @@ def _draw(rows: pd.DataFrame) -> Figure:
     problems = rows["problem"].unique()
     places = pd.Series(np.arange(len(problems)), problems)
     looks: dict[str, Any] = {name: dict(look, linestyle="") for name, look in curve_looks(rows).items()}
-    height = 1.0 + max(0.24, 0.08 * len(looks)) * len(places)
-    figure, (cost, time) = style.panels(2, 2, height, sharey=True, width_ratios=[4, 3])
+    names, each = layout.row_names(list(problems), 0.27)
+    height = 1.0 + max(each, 0.08 * len(looks)) * len(places)
+    figure, (cost, time) = layout.panels(2, 2, height, sharey=True, width_ratios=[4, 3])
     for rank, (name, look) in enumerate(looks.items()):
         own = rows[rows["configuration"] == name]
         y = own["problem"].map(places) + 0.85 * ((rank + 0.5) / len(looks) - 0.5)
         for ax, value in ((cost, "ratio_best_known"), (time, "seconds")):
             ax.hlines(y, own[f"{value}_min"], own[f"{value}_max"], color=look["color"], linewidth=0.6)
             ax.plot(own[f"{value}_median"], y, **look)
-    style.ratio_axis(cost, "x", [*rows["ratio_best_known_min"], *rows["ratio_best_known_max"]])
-    style.log_axis(time, "x", most_ticks=5)
+    scales.ratio_axis(cost, "x", [*rows["ratio_best_known_min"], *rows["ratio_best_known_max"]])
+    scales.time_axis(time, "x")
     for ax, label in ((cost, "cost / best known"), (time, "time (s)")):
         ax.set_xlabel(label)
-        style.lanes(ax, len(places))
-    cost.set_yticks(places, [style.short(name, 48).replace(" n=", "\nn=") for name in problems])
-    cost.set_ylabel("instance, by size")
+        layout.lanes(ax, len(places))
+    layout.name_rows([cost, time], names, "instance, by size")
     factors = median_factor(rows).groupby(rows["problem"]).max()
     gaps = time.twinx()
     gaps.set_yticks(places, [_percent(factor - 1) for factor in factors[problems]])
@@ -69,7 +69,7 @@ def _draw(rows: pd.DataFrame) -> Figure:
     gaps.tick_params(length=0)
     gaps.set_ylim(time.get_ylim())
     gaps.grid(False)
-    style.legend(figure, [style.key(name, **look) for name, look in looks.items()])
+    layout.legend(figure, [layout.key(name, **look) for name, look in looks.items()])
     return figure
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...records import load_runs
+from ...records.frame import LATE, at_budget, load_runs
 from ..journal import Event
 from ..labels import configuration
 
@@ -35,6 +35,8 @@ def results_text(events: Sequence[Event], *, is_sweep: bool) -> str:
         runs = _runs_of(events, folders)
     except (OSError, ValueError) as error:  # Records of other sweeps are read too.
         return f"The results cannot be shown: {error}"
+    if len(events) == 1 and not is_sweep and runs["status"].eq(LATE).any():
+        return f"The first answer came after the budget of {runs['budget'].iloc[0]:g} s was used."
     if len(events) == 1 and not is_sweep:
         return "\n".join(_single_run(run) for run in runs.to_dict("records"))
     destination = ["-o", "report"] if len(folders) > 1 else []
@@ -43,11 +45,11 @@ def results_text(events: Sequence[Event], *, is_sweep: bool) -> str:
 
 
 def _runs_of(events: Sequence[Event], folders: list[Path]) -> "pd.DataFrame":
-    """The runs that have an answer, each with its ``configuration``."""
+    """The runs that gave an answer, as they stood at their deadlines, each with its ``configuration``."""
     # The name of a record's file ends with its key.
     labels = {Path(event.path).stem.rpartition("-")[2]: event.label for event in events}
     runs = load_runs(*folders)
-    runs = runs[runs["key"].isin(labels) & (runs["status"] == "ok")].copy()
+    runs = at_budget(runs[runs["key"].isin(labels) & (runs["status"] == "ok")]).copy()
     return runs.assign(configuration=runs["key"].map(lambda key: configuration(labels[key])))
 
 
@@ -55,6 +57,7 @@ def _single_run(run: dict[Any, Any]) -> str:
     ratio = "no ratio"
     if not math.isnan(run["ratio"]):
         ratio = f"ratio {run['ratio']:.4f} to {_REFERENCES[run['reference_kind']]}"
+        ratio += " (unverified)" * (run["reference_kind"] == "best_known" and not run["best_known_verified"])
     remark = f" This method {_IGNORES}." if run["ignores_capacity"] else ""
     if not remark and (high := run["ratio_certified"]) > (low := run["ratio_best_known"]):
         remark = f"\nIts ratio to the optimum is between {low:.4f} and {high:.4f}."
@@ -65,6 +68,9 @@ def _table(runs: "pd.DataFrame", events: Sequence[Event]) -> Iterator[str]:
     asked = Counter(configuration(event.label) for event in events)
     shared = set.intersection(*map(set, asked)) if len(asked) > 1 else set()
     one_instance = runs["instance_id"].nunique() == 1
+    late, runs = runs[runs["status"] == LATE], runs[runs["status"] != LATE]
+    sites = (runs["m"] / runs["k"]).astype(float)
+    unequal = runs.groupby("instance_id")["m"].nunique().max() > 1
     rows = []
     for overrides, count in asked.items():
         own = runs[[entry == overrides for entry in runs["configuration"]]]
@@ -75,16 +81,29 @@ def _table(runs: "pd.DataFrame", events: Sequence[Event]) -> Iterator[str]:
             f"{name} ({_IGNORES})" if ignores else name,
             f"{len(own)}/{count}",
             *([_number(own["cost"].mean(), ".7g")] if one_instance else []),
+            *([_number(sites[own.index].median(), ".3g")] if unequal else []),
             _number(ratio, ".4f"),
             _number(_geometric_mean(own["ratio_certified"]), ".4f"),
             _seconds(own["seconds"].median()),
         ]
         # A mean that lacks runs, or that ignores the limits, must not pass for the best.
-        rows.append(((ignores, len(own) < count, math.inf if math.isnan(ratio) else ratio), cells))
-    heading = ["configuration", "ok", *(["cost"] if one_instance else []), "ratio", "at most", "seconds"]
-    yield from _aligned([heading, *(cells for _, cells in sorted(rows)[:_ROWS_SHOWN])])
+        solved = sorted(set(own["instance_id"]))
+        rank = ignores, len(own) < count, math.inf if math.isnan(ratio) else ratio
+        rows.append(((-len(solved), solved), rank, cells))
+    heading = ["configuration", "ok", *["cost"] * one_instance, *["m/k"] * bool(unequal)]
+    shown = sorted(rows)[:_ROWS_SHOWN]
+    first, *lines = _aligned([[*heading, "ratio", "at most", "seconds"], *(cells for *_, cells in shown)])
+    yield first
+    for place, line in enumerate(lines):
+        if place and shown[place][0][1] and shown[place][0] != shown[place - 1][0]:
+            yield "On other instances, and so not comparable with the above:"
+        yield line
     if len(rows) > _ROWS_SHOWN:
         yield f"and {len(rows) - _ROWS_SHOWN} more"
+    if unequal:
+        yield "m/k: the sites for each cluster. They differ: km.oversampling sets them alike."
+    if len(late):
+        yield f"{len(late)} of the runs had no answer within the budget, and do not count as ok."
     yield "ratio: cost / best known cost; at most: cost / lower bound. Both are geometric means."
     yield "cost: the mean; seconds: the median." if one_instance else "seconds: the median."
 

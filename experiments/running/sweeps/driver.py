@@ -3,7 +3,7 @@
 import logging
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
@@ -20,21 +20,29 @@ from ..journal import Journal
 from ..labels import top_key
 from ..queues import cores
 from ..queues.late_files import PATIENCE_SECONDS, wait_for_records
-from ..settings import read_options
+from ..settings import Task, read_job, read_options
 from . import hydra_internals, tuning
 from .hydra_internals import Overrides, PathLike, create_hydra, given_overrides, grid_jobs, sweep_overrides
 from .hydra_task import JobFunction, StopSweep, close_worker
+from .in_memory import written_options
 from .launcher import AccountingLauncher, end_joblib_workers
 from .overrides import checked_overrides, explaining_errors, path_override, refuse_shadowed_options
 from .store import settle
 from .submitting import JobsLost
+from .unread_keys import refuse_unread_keys
 
 INTERRUPTED = "it was interrupted."
 
 log = logging.getLogger(__name__)
 
 
-def sweep(overrides: Sequence[str], output: PathLike, *, config_dir: PathLike | None = None) -> Summary:
+def sweep(
+    overrides: Sequence[str],
+    output: PathLike,
+    *,
+    config_dir: PathLike | None = None,
+    options: Mapping[str, Mapping[str, Any]] | None = None,
+) -> Summary:
     """Do what ``hckm-run -m OVERRIDES output=OUTPUT`` does, and return its summary.
 
     A run that fails becomes a record, and raises nothing: look at ``Summary.ok``. A bad override raises
@@ -44,19 +52,24 @@ def sweep(overrides: Sequence[str], output: PathLike, *, config_dir: PathLike | 
         overrides: As on the command line, such as ``["instance=iris,wine", "seeds=5"]``.
         output: The results folder. What has finished there is not run again.
         config_dir: A folder with options and modules of your own, as for ``--config-dir``.
+        options: Functions, classes or objects to use as options, by group and name, such as those of a
+            notebook. With ``{"h": {"mine": place}}``, the overrides can have ``h=mine``.
     """
     if isinstance(overrides, str):
         raise ValueError(f"overrides must be a list of strings, such as {overrides.split()}.")
-    summary = launch([*overrides, path_override("output", output)], config_dir, "config", multirun=True)
+    folders = [config_dir, written_options(options, Path(output)) if options else None]
+    summary = launch([*overrides, path_override("output", output)], folders, "config", multirun=True)
     if summary.stopped == INTERRUPTED:
         raise KeyboardInterrupt
     return summary
 
 
 @explaining_errors()
-def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, *, multirun: bool) -> Summary:
+def launch(
+    overrides: list[str], folders: Sequence[PathLike | None], config_name: str, *, multirun: bool
+) -> Summary:
     overrides = checked_overrides(overrides)
-    hydra = create_hydra(config_dir)
+    hydra = create_hydra(*folders)
     multirun = multirun or hydra.get_mode(config_name, overrides) == RunMode.MULTIRUN
     mode = RunMode.MULTIRUN if multirun else RunMode.RUN
     overrides.append(f"hydra.mode={mode.name}")
@@ -66,6 +79,7 @@ def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, 
     output, tally = options["output"], Tally(show_note)
 
     if not multirun:
+        refuse_unread_keys(config, _config_folders(config))
         tally.expect(config)
         function = _job_function(config, {}, output, 1)
 
@@ -76,7 +90,9 @@ def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, 
 
     @cache
     def preview(job: Overrides) -> JobPreview:
-        return tally.expect(hydra.config_loader.load_sweep_config(config, list(job)))
+        composed = hydra.config_loader.load_sweep_config(config, list(job))
+        refuse_unread_keys(composed, _config_folders(config))
+        return tally.expect(composed)
 
     if (grid := grid_jobs(hydra, config)) is not None:
         objective, job_count = None, len({preview(job).identity for job in grid})
@@ -93,7 +109,7 @@ def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, 
 
     def run_jobs() -> None:
         try:
-            hydra_internals.multirun(hydra, config_name, config, function, wrap)
+            hydra_internals.multirun(hydra, config_name, config, grid, function, wrap)
             tally.still_to_plan = 0
         finally:
             if launcher["_target_"].endswith(".JoblibLauncher"):
@@ -105,6 +121,18 @@ def launch(overrides: list[str], config_dir: PathLike | None, config_name: str, 
     return replace(summary, _tuning=tuning.conclusion(Path(config.hydra.sweep.dir), output, objective))
 
 
+@explaining_errors()
+def single_task(overrides: list[str], config_dir: PathLike | None) -> Task:
+    """What ``hckm-run`` would run for these overrides."""
+    config = hydra_internals.compose(
+        create_hydra(config_dir), "config", checked_overrides(overrides), RunMode.RUN
+    )
+    _check(config)
+    refuse_unread_keys(config, _config_folders(config))
+    own = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+    return read_job(own, dict(config.hydra.runtime.choices), Path.cwd()).task
+
+
 def _config_folders(config: DictConfig) -> list[str]:
     return [source.path for source in config.hydra.runtime.config_sources if source.schema == "file"]
 
@@ -113,13 +141,9 @@ def _check(config: DictConfig) -> None:
     for folder in _config_folders(config):
         refuse_shadowed_options(Path(folder))
     given = given_overrides(config.hydra)
-    unread = [entry.lstrip("+").partition("=")[0] for entry in given if top_key(entry) in SUBROUTINES]
-    if unread and "km" not in config.method:
+    ignored = [group for group in SUBROUTINES if group not in config.method]
+    if unread := [entry.lstrip("+").partition("=")[0] for entry in given if top_key(entry) in ignored]:
         log.warning("method=%s ignores %s.", config.hydra.runtime.choices.method, ", ".join(unread))
-    text = OmegaConf.to_yaml(config) + " ".join(given)
-    for key in [entry.partition("=")[0][1:] for entry in given if entry.startswith("+")]:
-        if key.isidentifier() and f"${{{key}" not in text and not OmegaConf.is_dict(config.get(key)):
-            log.warning("+%s adds a key that nothing reads. --cfg job shows every key.", key)
 
 
 def _job_function(config: DictConfig, launcher: dict[str, Any], output: Path, job_count: int) -> JobFunction:
@@ -168,5 +192,6 @@ def _supervise(run_jobs: Callable[[], object], function: JobFunction, tally: Tal
     # An output that interpolates a swept key names several folders.
     folders = {event.output for event in events} or {output}
     for folder in folders:
-        settle(folder, events)
+        for doubt in settle(folder, events):
+            show_note(f"Warning: {doubt}")
     return summarize(folders.pop() if len(folders) == 1 else output, events, stopped)

@@ -31,12 +31,13 @@ from hydra.plugins.config_source import ConfigResult
 from hydra.types import HydraContext, RunMode, TaskFunction
 from omegaconf import DictConfig, OmegaConf
 
+from .grid import Overrides as Overrides, combinations
+
 CONFIG_PATH = "pkg://hckm_conf"
 HYDRA_VERSION = "1.3"
 _MOST_CACHED = 500
 
 PathLike = str | os.PathLike[str]
-Overrides = tuple[str, ...]
 
 
 class _CachingRepository(ConfigRepository):
@@ -83,11 +84,11 @@ class _CachingLoader(ConfigLoaderImpl):
         return {**vars(self), "_checked": {}}
 
 
-def create_hydra(config_dir: PathLike | None) -> Hydra:
+def create_hydra(*config_dirs: PathLike | None) -> Hydra:
     """What ``hydra.main`` builds, but with no use of ``sys.argv`` or of the global instance."""
     version.setbase(HYDRA_VERSION)
     search_path = create_config_search_path(CONFIG_PATH)
-    if config_dir is not None:
+    for config_dir in filter(None, config_dirs):
         folder = Path(config_dir).expanduser().absolute()
         if not folder.is_dir():
             raise FileNotFoundError(f"There is no config folder {folder}.")
@@ -113,14 +114,19 @@ def compose(hydra: Hydra, config_name: str, overrides: list[str], mode: RunMode)
 def grid_jobs(hydra: Hydra, config: DictConfig) -> list[Overrides] | None:
     """The jobs of Hydra's own sweeper. None for any other, which chooses its jobs as it goes."""
     if not config.hydra.sweeper._target_.endswith(".BasicSweeper"):
+        if config.get("zip"):
+            raise ValueError("zip needs Hydra's own sweeper. One that searches chooses each value by itself.")
         return None
     parsed = sweep_overrides(hydra, config)
     if intervals := [override.input_line for override in parsed if override.is_interval_sweep()]:
         raise ValueError(f"{intervals[0]} needs a sweeper that searches: add hydra/sweeper=optuna.")
-    (jobs,) = BasicSweeper.split_arguments(parsed, None)
-    if not jobs:
+    choices = {
+        override.get_key_element(): [job[0] for job in BasicSweeper.split_arguments([override], None)[0]]
+        for override in parsed
+    }
+    if not (jobs := combinations(choices, config.get("zip"))):
         raise ValueError("This sweep has no jobs: one of its ranges or globs matches nothing.")
-    return [tuple(job) for job in jobs]
+    return jobs
 
 
 def sweep_overrides(hydra: Hydra, config: DictConfig) -> list[Override]:
@@ -136,7 +142,12 @@ def given_overrides(hydra_config: Any) -> list[str]:
 
 
 def multirun(
-    hydra: Hydra, config_name: str, config: DictConfig, function: TaskFunction, wrap: Callable[[Any], Any]
+    hydra: Hydra,
+    config_name: str,
+    config: DictConfig,
+    grid: list[Overrides] | None,
+    function: TaskFunction,
+    wrap: Callable[[Any], Any],
 ) -> None:
     """``Hydra.multirun`` on a composed config, with the sweeper's launcher passed through ``wrap``."""
     callbacks = Callbacks(config)
@@ -153,5 +164,9 @@ def multirun(
         del plugins.instantiate_launcher
     # Previewing a job has composed its config, which is all that this check does.
     sweeper.validate_batch_is_legal = lambda batch: None
+    if grid is not None:
+        sweeper.split_arguments = lambda _, most: [
+            *sweeper.split_overrides_to_chunks([*map(list, grid)], most)
+        ]
     sweeper.sweep(arguments=given_overrides(config.hydra))
     callbacks.on_multirun_end(config=config, config_name=config_name)

@@ -1,5 +1,6 @@
 """Spares users Hydra's traps: values that need quotes, mistyped keys, and shadowed options."""
 
+import glob
 import os
 import re
 import shlex
@@ -16,7 +17,7 @@ from ...instances.build import FOLDER_KEYS
 
 _ONE_PATH = ("output", *FOLDER_KEYS)
 _SWEPT_PATHS = ("instance.path", "instance.folder")
-_GROUPS = ("instance", "method", "km", "h", "refine")
+GROUPS = ("instance", "method", "km", "h", "refine")
 
 
 def path_override(key: str, path: str | os.PathLike[str]) -> str:
@@ -68,10 +69,23 @@ def with_quoted_path(override: str) -> str:
     name = key.lstrip("+")
     if name not in (*_ONE_PATH, *_SWEPT_PATHS) or value in ("", "null") or value[0] in "'\"" or "${" in value:
         return override
-    parts = [os.path.expanduser(part) for part in value.split(",")]
-    whole = os.path.expanduser(value)
-    is_sweep = name in _SWEPT_PATHS and not os.path.exists(whole) and any(map(os.path.exists, parts))
-    return f"{key}={','.join(map(_quoted, parts if is_sweep else [whole]))}"
+    paths = [os.path.expanduser(value)]
+    if name in _SWEPT_PATHS and not os.path.exists(paths[0]):
+        listed = value[len("glob(") : -1] if re.fullmatch(r"glob\(.+\)", value) else value
+        parts = [path for part in listed.split(",") for path in _matches(name, os.path.expanduser(part))]
+        paths = parts if any(map(os.path.exists, parts)) else paths
+    return f"{key}={','.join(map(_quoted, paths))}"
+
+
+def _matches(key: str, pattern: str) -> list[str]:
+    """In the order of their names. Brackets that match nothing are taken for a part of a name."""
+    if os.path.exists(pattern):
+        return [pattern]
+    is_wanted = os.path.isdir if key.endswith("folder") else os.path.isfile
+    found = sorted(filter(is_wanted, glob.glob(pattern, recursive=True)))
+    if not found and re.search(r"[*?]", pattern):
+        raise ValueError(f"{key}: nothing matches the pattern {pattern}.")
+    return found or [pattern]
 
 
 def _quoted(text: str) -> str:
@@ -100,7 +114,7 @@ def explaining_errors() -> Iterator[None]:
 
 
 def refuse_shadowed_options(folder: Path) -> None:
-    for group in _GROUPS:
+    for group in GROUPS:
         for option in sorted(folder.glob(f"{group}/*.yaml")):
             builtin = files("hckm_conf") / group / option.name
             if builtin.is_file() and builtin.read_bytes() != option.read_bytes():

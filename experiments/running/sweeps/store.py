@@ -8,7 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from ...records.files import read_record, write_record
-from ...records.ratios import with_final_ratios
+from ...records.ratios import Denominators, instance_id
 from ...records.schema import FINISHED, Record
 from ...records.versions import outdated_keys, timestamp
 from ..journal import Event
@@ -32,11 +32,12 @@ def locked(path: Path, *, wait: bool) -> Iterator[None]:
                 lock.unlink()
 
 
-def settle(output: Path, events: Iterable[Event]) -> None:
+def settle(output: Path, events: Iterable[Event]) -> list[str]:
     """Drop the failures that this sweep has retried under another key, and write the final ratios.
 
     A run that the sweep found done is dated anew if another version has been swept since, as when an edit is
-    undone. Otherwise a sweep that only resumes changes no file.
+    undone. Otherwise a sweep that only resumes changes no file. Returns the doubts about the best known costs
+    of the sweep's instances.
     """
     current: dict[str, set[str]] = {}
     reused = set()
@@ -51,12 +52,16 @@ def settle(output: Path, events: Iterable[Event]) -> None:
                 path.unlink(missing_ok=True)
                 del records[path]
         outdated, now = outdated_keys(records.values()), timestamp()
-        for path, rated in zip(records, with_final_ratios([*records.values()]), strict=True):
+        shared = Denominators(records.values())
+        for path, rated in zip(records, map(shared.rated, records.values()), strict=True):
             if path.name in reused and rated["key"] in outdated:
                 rated = {**rated, "swept": now}
             if rated != records[path]:
                 _replace(path, records[path], rated)
         _remove_drafts(output)
+    names = {name for own in current.values() for name in own}
+    swept = {instance_id(record) for path, record in records.items() if path.name in names}
+    return [doubt for instance, doubt in shared.doubts.items() if instance in swept]
 
 
 def _intact(output: Path) -> Iterator[tuple[Path, Record]]:

@@ -47,10 +47,11 @@ def warn_of_searched_instances(overrides: Sequence[Override]) -> None:
 
 
 def objective_value(names: Sequence[str], events: Sequence[Event]) -> float | list[float]:
-    """The mean over a job's seeds. It is infinite unless every run has an answer within the limits."""
+    """The mean over a job's seeds. It is infinite unless each has an answer in time and within the limits."""
     usable = all(event.status == "ok" for event in events) and not wait_for_records(events)
     records = [read_record(Path(event.path)) for event in events] if usable else []
-    feasible = bool(records) and all(record["feasible"] for record in records)
+    records = [run | {"cost": run["cost_at_budget"]} if run["budget"] else run for run in records]
+    feasible = bool(records) and all(run["feasible"] and run["cost"] is not None for run in records)
     values = [fmean(record[name] for record in records) if feasible else math.inf for name in names]
     return values[0] if len(values) == 1 else values
 

@@ -24,10 +24,11 @@ from ...methods.building import build_method
 from ...records import verify
 from ...records.code_version import plugin_targets
 from ...records.provenance import provenance
-from ...records.schema import digest, plain
+from ...records.schema import cost_by, digest, plain
+from ...records.solutions import known_fields
 from ..settings import Job, Task
 from . import fields, restarts
-from .meters import CompileWatch, peak_memory_mb, reset_peak_memory
+from .meters import CompileWatch, MemoryWatch
 
 if TYPE_CHECKING:
     from ...references.denominators import References
@@ -79,7 +80,8 @@ class Executor:
         )
         problem = self._problem(task)
         self._send(**fields.problem_fields(problem), origin=origin_hash(task.instance))
-        self._send(notes=fields.reading_notes(task, problem.source))
+        known, notes = known_fields(problem)
+        self._send(**known, notes=fields.reading_notes(task, problem.source, notes))
         method = self._method(task)
         self._send(**fields.method_fields(task, method))
         try:
@@ -121,7 +123,10 @@ class Executor:
             outcome, seconds, _ = self._timed(job.task, problem, seed)
         self._tell("phase", "checks")
         cost, feasible = self._score(job, problem, outcome.returned)
-        self._send(restarts=outcome.restarts, history=outcome.history(seconds, cost))
+        history = outcome.history(seconds, cost, job.task.budget)
+        self._send(
+            restarts=outcome.restarts, history=history, cost_at_budget=cost_by(history, job.task.budget)
+        )
         # Whatever goes wrong from here on replaces this status.
         self._send(status="ok")
         if job.task.references["effort"] is not None:
@@ -150,7 +155,7 @@ class Executor:
     def _timed(self, task: Task, problem: Problem, seed: int) -> tuple[restarts.Outcome, float, bool]:
         """Also says whether the run compiled or imported something, which makes it one more warm-up."""
         method, problem = self._method(task), restarts.lent(problem)
-        was_reset = reset_peak_memory()
+        memory = MemoryWatch()
         compiled, modules = self._compiling.seconds, len(sys.modules)
         self._tell("phase", "run")
         wall, cpu = perf_counter(), cpu_seconds()
@@ -160,7 +165,7 @@ class Executor:
             outcome = restarts.restart(method, problem, seed, task.time_limit, task.budget)
         wall, cpu = perf_counter() - wall, cpu_seconds() - cpu
         imported = len(sys.modules) > modules and wall < _IMPORTS_MATTER_SECONDS
-        self._send(seconds=wall, cpu_seconds=cpu, peak_memory_mb=peak_memory_mb(was_reset))
+        self._send(seconds=wall, cpu_seconds=cpu, **memory.fields())
         return outcome, wall, imported or self._compiling.seconds - compiled > 0.01 * wall
 
     def _score(self, job: Job, problem: Problem, answer: Any) -> tuple[float, bool]:

@@ -32,7 +32,7 @@ def problem_fields(problem: Problem) -> dict[str, Any]:
         "facilities": _facilities(problem),
         "metric": problem.metric,
         "data": problem.data_hash,
-        **{name: getattr(source, name) for name in ("known_cost", "published_cost", "published_seconds")},
+        **{name: getattr(source, name) for name in ("published_cost", "published_seconds")},
         "credit": source.credit,
         "columns": list(source.columns) or None,
     }
@@ -106,7 +106,7 @@ def _site_counts(solution: Solution, problem: Problem) -> dict[str, Any]:
     return {"m": len(represented.sites), "vector_count": count}
 
 
-def reading_notes(task: Task, dataset: Dataset) -> list[str]:
+def reading_notes(task: Task, dataset: Dataset, further: list[str]) -> list[str]:
     """How the data was read. Each names its file, since a sweep may read several, and shows a note once."""
     source = str(task.instance.get("path") or dataset.name or task.names["instance"])
     names = [repr(str(name)) for name in dataset.columns]
@@ -114,4 +114,4 @@ def reading_notes(task: Task, dataset: Dataset) -> list[str]:
         names = [*names[: _COLUMNS_SHOWN - 1], f"... {names[-1]} ({len(names):,} in all)"]
     columns = [f"Columns used: {', '.join(names)}"] if names else []
     notes = [note.removeprefix(f"{Path(source).name}: ") for note in dataset.notes]
-    return [f"{source}: {note}" for note in (*columns, *notes)]
+    return [f"{source}: {note}" for note in (*columns, *notes, *further)]

@@ -1,5 +1,6 @@
-"""What the worker measures around a run: compile time, which must stay out of it, and peak memory."""
+"""What the worker measures around a run: compile time, which must stay out of it, and memory."""
 
+import ctypes
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -32,18 +33,29 @@ class CompileWatch(event.Listener):
             self._notify(False)
 
 
-def reset_peak_memory() -> bool:
-    """Whether the system can start its high-water mark afresh. Linux can."""
-    with suppress(OSError):
-        Path("/proc/self/clear_refs").write_text("5")
-        return True
-    return False
+class MemoryWatch:
+    """Make one just before a run."""
 
+    def __init__(self) -> None:
+        # Otherwise a run would reuse what earlier runs have freed, and seem to need nothing.
+        with suppress(AttributeError, OSError, TypeError):
+            ctypes.CDLL(None).malloc_trim(0)
+        self._has_peak = False
+        with suppress(OSError):  # Linux can start its high-water mark afresh.
+            Path("/proc/self/clear_refs").write_text("5")
+            self._has_peak = True
+        self._before = self._peak_mb()
 
-def peak_memory_mb(was_reset: bool) -> float:
-    """The high-water mark since its reset, or else what is resident now."""
-    if was_reset:
-        for line in Path("/proc/self/status").read_text().splitlines():
+    def fields(self) -> dict[str, float | None]:
+        peak = self._peak_mb()
+        return {
+            "peak_memory_mb": peak,
+            "memory_mb": max(0.0, peak - self._before) if self._has_peak else None,
+        }
+
+    def _peak_mb(self) -> float:
+        """The high-water mark since its reset, or else what is resident now."""
+        for line in Path("/proc/self/status").read_text().splitlines() if self._has_peak else ():
             if line.startswith("VmHWM:"):
                 return int(line.split()[1]) / 1024
-    return psutil.Process().memory_info().rss / 2**20
+        return psutil.Process().memory_info().rss / 2**20

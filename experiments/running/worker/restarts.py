@@ -30,7 +30,7 @@ class Outcome:
     restarts: int
     moments: list[Moment]
 
-    def history(self, seconds: float, cost: float) -> list[Moment]:
+    def history(self, seconds: float, cost: float, deadline: float | None = None) -> list[Moment]:
         """The best cost over time, down to the ``cost`` that the suite found for a run of ``seconds``."""
         earlier: list[Moment] = []
         for when, reached in self.moments:
@@ -39,7 +39,7 @@ class Outcome:
                 break
             if not earlier or reached * _SAME_COST < earlier[-1][1]:
                 earlier.append((when, reached))
-        return _thinned([*earlier, (seconds, cost)])
+        return _thinned([*earlier, (seconds, cost)], deadline or math.inf)
 
 
 def start_once(method: Method, problem: Problem, seed: int, time_limit: float | None) -> Outcome:
@@ -106,12 +106,12 @@ def _own_moments(returned: Any, began: float, ended: float) -> list[Moment]:
     return [(min(offset + when, ended), cost) for when, cost in returned.history]
 
 
-def _thinned(history: Iterable[Moment]) -> list[Moment]:
-    """A long search improves thousands of times. The first answer is always kept."""
+def _thinned(history: Iterable[Moment], deadline: float) -> list[Moment]:
+    """A long search improves thousands of times. The first answer and the last in time are always kept."""
     kept: list[Moment] = []
     opened = 0.0
     for when, cost in history:
-        if len(kept) > 1 and when <= opened * _RESOLUTION:
+        if len(kept) > 1 and when <= opened * _RESOLUTION and not opened <= deadline < when:
             kept[-1] = when, cost
         else:
             kept.append((when, cost))
