@@ -61,3 +61,9 @@ def test_the_version_is_the_same_everywhere():
     assert hckm.__version__ == version
     assert yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"] == version
     assert f"\n## {version}\n" in (ROOT / "CHANGELOG.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "conf" / "config.yaml"], ids=lambda page: page.name)
+def test_a_sweep_over_km_subroutines_gives_them_as_many_sites(page):
+    sweeps = re.findall(r"hckm-run .*\bkm=\w+,.*", page.read_text(encoding="utf-8"))
+    assert [line for line in sweeps if "km.oversampling=" not in line] == []

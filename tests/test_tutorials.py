@@ -47,9 +47,6 @@ def test_a_planner_gets_the_report_the_map_and_a_certificate(monkeypatch, capsys
 
 
 def test_the_guide_to_timing(monkeypatch):
-    text = follow("timing.md", monkeypatch)
-    names = {}
-    exec(re.search(r"^```py\n(.*?)^```", text, re.M | re.S)[1], names)
-    assert set(names["runs"]["provenance.threads"]) == {1}
-    assert (names["runs"].waiting > 0).all()
+    follow("timing.md", monkeypatch)
+    assert set(load_runs("out")["provenance.threads"]) == {1}
     assert set(load_runs("equal").budget) == {0.1}

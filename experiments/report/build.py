@@ -208,9 +208,7 @@ def drawn(plot: Plot, look: style.Look = style.USUAL) -> Figure:
         layout.footnote(figure, _CPU_NOTE, style.GREY)
     if plot.warning:
         layout.footnote(figure, plot.warning, style.WARNING)
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-        figure.set_layout_engine("none")
+    layout.fix(figure)
     return figure
 
 

@@ -11,7 +11,16 @@ from hckm_experiments.records.schema import new_record
 HCKM_RUN = [sys.executable, "-m", "hckm_experiments.run"]
 SMALL = ["instance=blobs", "n=60", "k=3", "refine=none", "references.effort=null"]
 GATED = "method._target_=helpers.faulty_plugins.Gated"
-MEASURED = ("seconds", "cpu_seconds", "timings", "cpu_timings", "peak_memory_mb", "history", "swept")
+MEASURED = (
+    "seconds",
+    "cpu_seconds",
+    "timings",
+    "cpu_timings",
+    "peak_memory_mb",
+    "memory_mb",
+    "history",
+    "swept",
+)
 
 
 def files_without_timings(output, also_without=()):

@@ -12,9 +12,8 @@ def on_cpu(runs: pd.DataFrame) -> pd.DataFrame:
     stages = {
         name.removeprefix("cpu_"): runs[name] for name in runs.columns if name.startswith("cpu_timings.")
     }
-    return runs.assign(seconds=runs["cpu_seconds"].where(runs["ok"]), **stages).astype(
-        dict.fromkeys(stages, float)
-    )
+    floats = {name: column.astype(float) for name, column in stages.items()}
+    return runs.assign(seconds=runs["cpu_seconds"].where(runs["ok"]), **floats).copy()
 
 
 def waited(runs: pd.DataFrame) -> pd.Series:

@@ -21,7 +21,7 @@ from . import style
 from .formats import printable
 
 _MOST_IN_A_LEGEND, _LONGEST_LABEL = 24, 160
-_NARROWEST_PANEL = 1.7  # inches
+_NARROWEST_PANEL, _OUTER_LABELS = 1.55, 0.6  # inches
 _LETTER = 0.58  # The mean width of one, over the size of the font.
 
 
@@ -77,7 +77,7 @@ def letters(share: float = 1.0, size: str = "small") -> int:
 
 def fitting(columns: int, narrowest: float = _NARROWEST_PANEL) -> int:
     """At most that many columns of panels."""
-    return max(1, min(columns, int(width() / (narrowest * _scale()))))
+    return max(1, min(columns, int((width() / _scale() - _OUTER_LABELS) / narrowest)))
 
 
 def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, list[Axes]]:
@@ -165,10 +165,21 @@ def legend(figure: Figure, keys: Sequence[Line2D], always: Sequence[Line2D] = ()
         borrowed.axes[0].legend(keys, labels, fontsize="small", handletextpad=0.3)
         return
     lines = "\n".join(labels).splitlines()
-    rows = math.ceil(len(labels) / max(1, letters(0.96) // (max(map(len, lines)) + 7)))
+    rows = math.ceil(len(labels) / max(1, letters(0.9) // (max(map(len, lines)) + 7)))
     columns = math.ceil(len(labels) / rows)
     figure.legend(keys, labels, loc="outside upper center", ncols=columns, handletextpad=0.3)
     figure.set_figheight(figure.get_figheight() + (0.15 * math.ceil(len(lines) / columns) + 0.1) * _scale())
+
+
+def fix(figure: Figure) -> None:
+    """Lays it out once for every format, and wraps each label that is wider than its panel."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        for ax in figure.axes:
+            most = letters(1.15 * ax.get_position().width, "medium")
+            ax.xaxis.label.set_text("\n".join(wrapped(line, most) for line in ax.get_xlabel().splitlines()))
+        engine.execute(figure)
+        figure.set_layout_engine("none")
 
 
 def footnote(figure: Figure, text: str, colour: str) -> None:

@@ -83,7 +83,9 @@ class Look:
             )
         if self.font is not None:
             try:
-                font_manager.findfont(font_manager.FontProperties([self.font]), fallback_to_default=False)
+                font_manager.findfont(
+                    font_manager.FontProperties(family=[self.font]), fallback_to_default=False
+                )
             except ValueError:
                 names = sorted({font.name for font in font_manager.fontManager.ttflist})
                 raise ValueError(

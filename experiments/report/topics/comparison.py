@@ -213,6 +213,7 @@ def _draw_published(rows: pd.DataFrame, names: Sequence[str]) -> Figure:
     scales.time_axis(time, "x")
     gap.set_xscale("symlog", linthresh=_LINEAR_GAP, linscale=0.5)
     gap.set_xticks([tick for tick in (0, 0.1, 10, 1000) if tick <= max(3 * gaps.max(), 0.1)], minor=False)
+    gap.set_xlim(-0.2 * _LINEAR_GAP, np.fmax(2 * gaps.max(), 0.1))
     gap.xaxis.set_major_formatter("{x:g}")
     for ax, label in (
         (cost, "cost / published cost"),

@@ -1,6 +1,7 @@
 """The first question at a glance, and as k grows."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -120,7 +121,7 @@ def _draw_bars(rows: pd.DataFrame) -> Figure:
     rows = _drawn(rows.assign(colour=rows["h"].astype(object).fillna(rows["method"])))
     groups = rows.groupby("group", sort=False)
     most = int(groups.size().max())
-    columns = layout.fitting(2, 3.4) if len(groups) > 1 else 1
+    columns = layout.fitting(2, 3.1) if len(groups) > 1 else 1
     lines, each = layout.row_names(list(rows["entry"]), 0.44 / columns)
     names = dict(zip(rows["entry"], lines, strict=True))
     figure, axes = layout.panels(len(groups), columns, 0.8 + each * most)

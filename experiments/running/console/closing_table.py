@@ -88,14 +88,14 @@ def _table(runs: "pd.DataFrame", events: Sequence[Event]) -> Iterator[str]:
         ]
         # A mean that lacks runs, or that ignores the limits, must not pass for the best.
         solved = sorted(set(own["instance_id"]))
-        rank = ignores, len(own) < count, math.inf if math.isnan(ratio) else ratio
-        rows.append(((-len(solved), solved), rank, cells))
+        rank = len(own) < count, math.inf if math.isnan(ratio) else ratio
+        rows.append((ignores, -len(solved), solved, rank, cells))
     heading = ["configuration", "ok", *["cost"] * one_instance, *["m/k"] * bool(unequal)]
     shown = sorted(rows)[:_ROWS_SHOWN]
     first, *lines = _aligned([[*heading, "ratio", "at most", "seconds"], *(cells for *_, cells in shown)])
     yield first
     for place, line in enumerate(lines):
-        if place and shown[place][0][1] and shown[place][0] != shown[place - 1][0]:
+        if place and shown[place][2] not in ([], shown[place - 1][2], shown[0][2]):
             yield "On other instances, and so not comparable with the above:"
         yield line
     if len(rows) > _ROWS_SHOWN:

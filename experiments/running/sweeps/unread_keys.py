@@ -28,7 +28,8 @@ def _unread_keys(config: DictConfig, folders: Iterable[str]) -> list[str]:
         entry.partition("=")[0].lstrip("+") for entry in given_overrides(config.hydra) if entry[0] == "+"
     ]
     added = [key for key in typed if key.partition(".")[0] in own.keys() - {*_usual(), *GROUPS}]
-    added = [] if config.hydra.callbacks else added  # A callback is given the whole config.
+    # A callback is given the whole config, and ${hydra:job.num} counts the jobs of any swept key.
+    added = [] if config.hydra.callbacks or "${hydra:" in repr(own | {"hydra": None}) else added
     if isinstance(references := own.get("references"), dict):
         added += [f"references.{key}" for key in references if key not in _usual()["references"]]
     if not added:

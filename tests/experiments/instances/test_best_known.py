@@ -8,6 +8,7 @@ import yaml
 import hckm
 from hckm_experiments.instances import best_known
 from hckm_experiments.instances.build import build_problem
+from hckm_experiments.records.solutions import known_fields
 from hckm_experiments.study.best_known import improve_table
 from helpers.sweeping import made_up_record
 
@@ -22,7 +23,7 @@ OFFLINE = sorted(name for name, config in OPTIONS.items() if not config.keys() &
 def test_each_built_in_instance_has_a_cost_near_that_of_the_solver(name):
     problem = build_problem(OPTIONS[name])
     found = hckm.solve(problem.points, problem.k, problem.size_max).cost
-    assert 0.97 * found < problem.source.known_cost <= found * (1 + 1e-9)
+    assert 0.97 * found < known_fields(problem)[0]["known_cost"] <= found * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("change", [{"seed": 1}, {"n": 999}, {"k": 4}, {"slack": 1.2}, {"size_min": 190}])

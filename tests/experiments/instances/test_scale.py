@@ -10,6 +10,7 @@ from hckm_experiments.baselines import FaissBalanced
 from hckm_experiments.instances import Dataset, customers, embeddings, routing, synthetic
 from hckm_experiments.instances.build import build_problem
 from hckm_experiments.methods import Unavailable
+from hckm_experiments.records.verify import cost_of
 
 TABLE = np.random.default_rng(0).normal(size=(600, 20)).astype(np.float32)
 
@@ -60,7 +61,9 @@ def test_customers_get_limits_in_place_of_their_demands(monkeypatch):
 def test_the_planted_cost_can_be_reached(d):
     planted = synthetic.planted(6, d)
     assert sum(planted.size_max) == len(planted.points)
-    assert hckm.solve(planted.points, 6, planted.size_max).cost == pytest.approx(planted.known_cost)
+    assert hckm.solve(planted.points, 6, planted.size_max).cost == pytest.approx(
+        cost_of(planted.points, planted.known_labels)
+    )
 
 
 def test_faiss_has_its_sizes_repaired():

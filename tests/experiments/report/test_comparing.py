@@ -103,7 +103,7 @@ def test_runs_that_are_left_out_still_give_their_denominators(tmp_path):
 
 
 def test_two_folders_share_denominators_and_their_machines_are_marked(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(build, "_images", lambda plot: {"png": plot.warning.encode()})
+    monkeypatch.setattr(build, "_images", lambda plot, look: {"png": plot.warning.encode()})
     first = folder_of([run(provenance={"cpu": "Abacus"})], tmp_path / "mine")
     second = folder_of([run(cost=5.0, provenance={"cpu": "Slide rule"})], tmp_path / "theirs")
     with pytest.raises(SystemExit, match="2"):

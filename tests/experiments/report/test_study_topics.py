@@ -26,7 +26,10 @@ def grid(count=8):
 def test_the_overview_averages_only_what_finished_everywhere(tmp_path):
     records = [*grid(3), run("set0", h="enumerate", cost=10.5)]
     records += [baseline("kmeanspp_lloyd", f"set{place}", cost=11.0 * (1 + place)) for place in range(3)]
-    records += [run(f"set{place}", budget=0.5, cost=10.1 * (1 + place)) for place in range(3)]
+    records += [
+        run(f"set{place}", budget=0.5, cost=(cost := 10.1 * (1 + place)), history=[[0.4, cost]])
+        for place in range(3)
+    ]
     contents = Contents(folder_of(records, tmp_path))
     tables = {table.name: table.rows for table in contents.tables}
     assert tables["overview"][["group", "entry", "excess_%"]].values.tolist() == [

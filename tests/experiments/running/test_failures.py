@@ -103,3 +103,17 @@ def test_fail_fast_stops_with_an_exit_code_and_the_next_sweep_retries(tmp_path, 
     main()
     assert "6 runs: 6 ok (2 had finished before)" in capsys.readouterr().out
     assert list(load_runs("out").status) == ["ok"] * 6
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a high-water mark that can be reset")
+def test_memory_is_what_a_run_adds_however_much_earlier_runs_have_freed(tmp_path):
+    def hoard(instance, rng, megabytes=0):
+        blocks = [bytearray(b"x" * 2**16) for _ in range(16 * megabytes)]
+        kept.append(bytearray(2**16))  # It pins the freed blocks below it in the heap.
+        return instance.points[: 3 + 0 * len(blocks)]
+
+    kept = []
+    sweep([*SMALL, "km=hoard", "km.megabytes=40,0", "seeds=2"], tmp_path, options={"km": {"hoard": hoard}})
+    runs = load_runs(tmp_path)
+    assert (runs["memory_mb"] - runs["km.megabytes"]).abs().max() < 10
+    assert runs["peak_memory_mb"].min() > 50

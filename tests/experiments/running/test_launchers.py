@@ -117,7 +117,7 @@ def test_a_record_that_never_shows_fails_the_sweep(tmp_path, monkeypatch):
 @pytest.mark.usefixtures("no_isolation")
 def test_a_journal_that_shows_nothing_loses_no_run(tmp_path, monkeypatch, multirun):
     monkeypatch.setattr(Journal, "report", lambda *_: None)
-    summary = launch([*SMALL, "seeds=3", f"output={tmp_path}"], None, "config", multirun=multirun)
+    summary = launch([*SMALL, "seeds=3", f"output={tmp_path}"], [], "config", multirun=multirun)
     assert (summary.ok, summary.counts) == (True, {"ok": 3})
 
 

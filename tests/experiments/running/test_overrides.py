@@ -7,7 +7,9 @@ from hydra.errors import ConfigCompositionException, OverrideParseException
 from hydra.types import RunMode
 
 import hckm_experiments
+from hckm_experiments.records import load_runs
 from hckm_experiments.running import sweep
+from hckm_experiments.running.sweeps.grid import combinations
 from hckm_experiments.running.sweeps.hydra_internals import create_hydra
 from hckm_experiments.running.sweeps.overrides import checked_overrides, with_quoted_path
 
@@ -63,12 +65,70 @@ def test_other_unreadable_overrides_are_not_told_to_use_quotes(typed, advice):
         checked_overrides([typed])
 
 
-def test_a_mistyped_key_is_refused_or_named(tmp_path, caplog):
+@pytest.mark.parametrize("pattern", ["*/?.csv", "**/*.csv", "glob(d/*.csv)", "d/[ab].csv", "d/a.csv,d/b*"])
+def test_a_pattern_sweeps_its_files_in_order(tmp_path, monkeypatch, pattern):
+    monkeypatch.chdir(tmp_path)
+    Path("d/c.csv").mkdir(parents=True)
+    for name in ("b.csv", "a.csv", "a.txt"):
+        Path("d", name).touch()
+    assert [value.text for value in values(f"instance.path={pattern}")] == ["d/a.csv", "d/b.csv"]
+    with pytest.raises(ValueError, match="nothing matches"):
+        values("instance.path=d/*.tsv")
+
+
+@pytest.mark.usefixtures("no_isolation")
+def test_zipped_values_go_together_and_the_others_combine(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "abc":
+        Path(f"{name}.csv").write_text(f"x\n1\n2\n4\n{ord(name)}\n")
+    overrides = ["instance=file", "instance.path=*.csv", "h=greedy,swap", "k=3,2,3", "zip=[k,instance.path]"]
+    assert sweep([*overrides, "references.effort=null"], "out").counts == {"ok": 6}
+    assert set(map(tuple, load_runs("out")[["instance", "k"]].values)) == {("a", 3), ("b", 2), ("c", 3)}
+
+
+def test_several_groups_are_zipped_apart():
+    choices = {key: [f"{key}={value}" for value in (1, 2)] for key in ("a", "b", "+c", "d")}
+    jobs = combinations(choices, [["a", "c"], ["d", "b"]])
+    assert ["".join(entry[-1] for entry in job) for job in jobs] == ["1111", "1212", "2121", "2222"]
+
+
+@pytest.mark.parametrize(
+    ("zipped", "cause"),
+    [
+        ("[k,n]", "k has 2 and n has 3"),
+        ("[k,d]", "names d, which"),
+        ("k", "a list of two"),
+        ("[[k,h],[k,n]]", "twice"),
+    ],
+)
+def test_a_wrong_zip_is_explained(tmp_path, zipped, cause):
+    with pytest.raises(ValueError, match=cause):
+        sweep(["k=2,3", "n=7,8,9", "h=greedy,swap", f"zip={zipped}"], tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("added", "cause"),
+    [
+        ("+references.gapp=1e-4", "references.gapp. Did you mean references.gap"),
+        ("++references.efort=1,2", "mean references.effort"),
+        ("+sedes=3", "sedes. Did you mean seed"),
+        ("+mine.size=5 +mine.other=1 size_max=${mine.size}", "mine.other"),
+    ],
+)
+def test_a_key_that_nothing_reads_is_refused(tmp_path, added, cause):
+    with pytest.raises(ValueError, match=f"Nothing reads the key.*{cause}"):
+        sweep(added.split(), tmp_path)
+    assert not list(tmp_path.glob("runs/*"))
+
+
+@pytest.mark.usefixtures("no_isolation")
+def test_a_mistyped_key_is_refused_and_one_that_is_read_may_be_added(tmp_path):
     with pytest.raises(ConfigCompositionException, match=r"'sedes'.*no such key"):
         sweep(["sedes=3"], tmp_path)
-    sweep(["+sedes=3", "+size=50", "size_max=${size}", "references.effort=null"], tmp_path)
-    assert "+sedes adds a key that nothing reads" in caplog.text
-    assert "+size" not in caplog.text
+    (tmp_path / "km").mkdir()
+    (tmp_path / "km" / "mine.yaml").write_text("_target_: hckm.km.KMeansPP\noversampling: ${sites}")
+    overrides = ["+size=50", "size_max=${size}", "+sites=2", "km=hsu,mine", "references.effort=null"]
+    assert sweep(overrides, tmp_path / "out", config_dir=tmp_path).counts == {"ok": 2}
 
 
 def test_a_job_inherits_no_override_from_the_job_before_it():

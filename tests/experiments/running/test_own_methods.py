@@ -1,16 +1,19 @@
 """A user's method is one callable, and a budget gives it the time of any other."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import hckm
 from hckm import clock
+from hckm_experiments.baselines import KMeansPPRefine
 from hckm_experiments.instances.build import build_problem
 from hckm_experiments.methods.building import build_method
 from hckm_experiments.records import read_records, verify_record
-from hckm_experiments.records.verify import InvalidAnswer, cost_of
+from hckm_experiments.records.schema import cost_by
+from hckm_experiments.records.verify import InvalidAnswer, broken_limit, cost_of, scored
 from hckm_experiments.running import sweep
 from hckm_experiments.running.worker import execute, restarts
 from hckm_experiments.study.agreement import compare
@@ -107,6 +110,43 @@ def test_a_long_history_is_thinned_but_never_flatters():
     assert (history[0], history[-1]) == (moments[0], moments[-1])
     assert set(history) <= set(moments)
     assert 100 < len(history) < 200
+    assert cost_by(restarts.Outcome(None, 1, moments).history(9, moments[-1][1], 3.0005), 3.0005) == 3000
+
+
+@pytest.mark.parametrize(("budget", "start"), [(0.5, None), (2.5, 0), (3, 2)])
+def test_a_method_that_overruns_its_budget_has_the_cost_that_it_had_by_then(monkeypatch, budget, start):
+    answers = [0, 1, 1, 1, 1, 0], [1, 1, 0, 0, 1, 1], [0, 0, 1, 1, 1, 1]
+    outcome = restarts.restart(Scripted(monkeypatch, *answers), PROBLEM, 0, None, budget)
+    history = outcome.history(outcome.restarts, cost_of(PROBLEM.points, outcome.returned.labels), budget)
+    expected = None if start is None else cost_of(PROBLEM.points, np.array(answers[start]))
+    assert cost_by(history, budget) == expected
+
+
+@pytest.mark.parametrize("refine", ["none", "lloyd", "auto"])
+@pytest.mark.parametrize("kind", ["plain", "demands", "power", "points", "table"])
+def test_the_control_runs_neither_subroutine_on_any_kind_of_instance(kind, refine):
+    points = np.random.default_rng(0).random((30, 2))
+    table = np.linalg.norm(points[:, None] - points[:9], axis=2)
+    options = {
+        "demands": {"demands": 1.0 + np.arange(30) % 3, "size_max": 21},
+        "power": {"power": 1},
+        "points": {"facilities": "points"},
+        "table": {"points": np.where(table > 0.9, np.inf, table), "metric": "precomputed"},
+    }
+    problem = replace(PROBLEM, **{"points": points, "k": 3, "size_max": 11} | options.get(kind, {}))
+    found = KMeansPPRefine(refine)(problem, 0, None)
+    assert broken_limit(found.labels, problem) is None
+    assert found.cost == pytest.approx(scored(problem, found.labels, found.facilities)[0])
+    assert set(found.costs) == {"partition", "update", "refine"}
+    assert (found.plan["refine"] == "NoRefinement") == (refine == "none")
+
+
+def test_the_control_runs_once_for_each_refinement(tmp_path):
+    sweep([*SMALL, "method=kmeanspp_refine", "h=greedy,swap", "refine=none,lloyd"], tmp_path)
+    assert sorted((each["h"], each["refine"]) for each in read_records(tmp_path)) == [
+        (None, "lloyd"),
+        (None, "none"),
+    ]
 
 
 def test_a_budget_in_a_sweep(tmp_path, monkeypatch):
@@ -124,7 +164,7 @@ def test_a_budget_in_a_sweep(tmp_path, monkeypatch):
         assert 0 < times[0] < times[-1] <= record["seconds"]
         assert (np.diff(times) >= 0).all()
         assert (np.diff(costs) < 0).all()
-        assert costs[-1] == record["cost"]
+        assert costs[-1] == record["cost"] <= record["cost_at_budget"] == costs[times <= 0.2].min()
     once = hckm.solve(build_problem(records["none"]["config"]["instance"]).points, 8, 28, refine="none")
     assert records["none"]["history"][0][1] == pytest.approx(once.cost)
     assert compare(records.values(), [*records.values()]).cut_short == 3

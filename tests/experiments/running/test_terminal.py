@@ -68,6 +68,20 @@ def test_a_sweep_ends_with_its_own_configurations_and_the_report_s_command(run):
     assert shlex.split(said.splitlines()[-1].partition(": ")[2]) == ["hckm-report", "my runs"]
 
 
+def test_the_table_says_where_sites_or_instances_differ_and_counts_no_late_answer(run):
+    said = run("-m", *SMALL, "km=kmeanspp,hsu", "n=60,70", "zip=[km,n]").out
+    assert "not comparable" in said
+    assert "m/k" not in said
+    said = run("-m", *SMALL, "km=kmeanspp,hsu").out
+    assert {name: cells["m/k"] for name, cells in table(said).items()} == {
+        "km=kmeanspp": "3",
+        "km=hsu": "4.67",
+    }
+    assert "km.oversampling" in said
+    assert "came after the budget" in run(*SMALL, "budget=1e-9").out
+    assert table(run("-m", *SMALL, "budget=null,1e-9").out)["budget=1e-09"]["ok"] == "0/1"
+
+
 def test_neither_failures_nor_ignored_limits_lead_the_table(run, plugins):
     methods = ["method=sklearn_kmeans,algorithm1", "km=raises,kmeanspp"]
     rows = table(run("-m", f"--config-dir={plugins}", *SMALL, *methods, code=1).out)

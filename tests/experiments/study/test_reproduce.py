@@ -34,7 +34,7 @@ def clone(tmp_path, monkeypatch):
         (tmp_path / name).write_text(text)
     folder_of([run()], tmp_path / "results", "retired")
     monkeypatch.setattr(plan, "_builtin_folder", lambda: tmp_path / "conf" / "study")
-    monkeypatch.setattr(build, "_images", lambda plot: {"png": b"", "pdf": b""})
+    monkeypatch.setattr(build, "_images", lambda plot, look: {"png": b"", "pdf": b""})
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
