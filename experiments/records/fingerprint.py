@@ -46,8 +46,9 @@ class _Hasher(NumpyHasher):
             return obj.__func__, obj.__self__
         if type(obj) in _WRAPPED:
             return type(obj).__name__, getattr(obj, _WRAPPED[type(obj)])
-        if type(obj).__module__.startswith("numba.") and hasattr(obj, "py_func"):
-            return obj.targetoptions, obj.py_func
+        if not isinstance(obj, type | FunctionType) and callable(obj) and hasattr(obj, "__wrapped__"):
+            # What a decorator such as Numba's keeps beside the function changes with each call.
+            return type(obj).__name__, getattr(obj, "targetoptions", None), obj.__wrapped__
         if not isinstance(obj, type | FunctionType):
             # Pickle would look up an object's own class by name, and a cell may since have defined it anew.
             local = not _is_importable(type(obj)) and type(obj).__module__ != "builtins"

@@ -15,7 +15,7 @@ LATE = "late"
 
 _NOT_COLUMNS = ("config", "labels", "chosen", "slot", "traceback")
 _SHARED = (
-    *("best_known", "best_bound", "ratio_best_known", "ratio_certified"),
+    *("best_known", "best_bound", "ratio_best_known", "ratio_certified", "ratio_at_budget"),
     *(f"audit.lambda{number}_{side}" for number in (1, 2) for side in ("low", "high")),
 )
 _DENOMINATORS = {"ratio": "reference", "ratio_best_known": "best_known", "ratio_certified": "best_bound"}
@@ -84,6 +84,8 @@ def _row(record: Record, shared: Denominators) -> dict[str, Any]:
     row["best_known_verified"] = shared.verified(record)
     if record["status"] == "ok":
         row["ratio_best_known"], row["ratio_certified"] = bracket.interval(record["cost"])
+    if record["status"] == "ok" and record["cost_at_budget"] is not None:
+        row["ratio_at_budget"] = bracket.interval(record["cost_at_budget"])[0]
     for name, factor in shared.factors(record).items():
         row |= {f"audit.{name}_{side}": factor[side] for side in ("low", "high")}
     for name, value in record.items():

@@ -1,6 +1,7 @@
 """Solutions that no run has made: those that an instance brings, and anyone's labels."""
 
 import json
+import re
 from bisect import bisect_left
 from contextlib import suppress
 from pathlib import Path
@@ -29,7 +30,10 @@ def checked_solution(values: Any, problem: Problem) -> Checked:
     n, k, given = len(problem.points), problem.k, np.asarray(values)
     if given.shape != (n,):
         count = f"{len(given):,}" if given.ndim == 1 else f"an array of shape {given.shape}"
-        raise verify.InvalidAnswer(f"The instance has {n:,} points and needs a label for each, got {count}.")
+        hint = " If the first row is a header, remove it or call it cluster." * (given.shape == (n + 1,))
+        raise verify.InvalidAnswer(
+            f"The instance has {n:,} points and needs a label for each, got {count}.{hint}"
+        )
     for row in np.flatnonzero(~(given % 1 == 0) if given.dtype.kind == "f" else ()):
         raise verify.InvalidAnswer(f"Labels are whole numbers, but that of point {row + 1} is {given[row]}.")
     names, labels = np.unique(given, return_inverse=True)
@@ -71,24 +75,32 @@ def known_fields(problem: Problem) -> tuple[dict[str, Any], list[str]]:
     return {"known_cost": cost, "known_cost_verified": True}, []
 
 
-def read_labels(path: Path) -> np.ndarray:
-    """From a table's column of clusters, a single column or row, a JSON list, or a record."""
+def read_labels(path: Path) -> tuple[np.ndarray, str]:
+    """From a column of clusters, a single column or row, a JSON list, or a record. Also says where."""
     from hckm.tables import load_points
 
-    if path.suffix.lower() == ".json":
-        return _json_labels(path)
-    for name in _LABEL_COLUMNS:
-        with suppress(ValueError):
+    def column(name: str | int) -> np.ndarray | None:
+        try:
             return load_points(path, name).points[:, 0]
-    wanted = f"Give one label on each line, or a table with whole numbers in a column {_LABEL_COLUMNS[0]!r}."
+        except ValueError as error:
+            if "There is no column" in str(error):
+                return None
+            fault = re.split(r" (?:Correct it|If the row holds)", str(error))[0]
+            raise ValueError(
+                fault + " Labels that are text go into a JSON list." * ("not a number" in fault)
+            ) from None
+
+    if path.suffix.lower() == ".json":
+        return _json_labels(path), ""
+    for name in _LABEL_COLUMNS:
+        if (labels := column(name)) is not None:
+            return labels, f" in column {name!r}"
     with suppress(ValueError):
         if len(row := load_points(path).points) == 1:
-            return row[0]
-    try:
-        load_points(path, 2)
-    except ValueError:
-        return load_points(path, 1).points[:, 0]
-    raise ValueError(f"{path} has several columns. {wanted}")
+            return row[0], ""
+    if column(2) is not None:
+        raise ValueError(f"{path} has several columns. Call the one with the labels {_LABEL_COLUMNS[0]!r}.")
+    return np.asarray(column(1)), ""
 
 
 def _json_labels(path: Path) -> np.ndarray:

@@ -92,8 +92,9 @@ def _options(options: dict[str, Any]) -> tuple[Choices, style.Look]:
     chosen, looks = ([field.name for field in fields(kind)] for kind in (Choices, style.Look))
     for unknown in options.keys() - {*chosen, *looks}:
         raise TypeError(f"There is no option {unknown!r}. The report takes {', '.join([*chosen, *looks])}.")
-    if isinstance(options.get("only"), str):
-        options = options | {"only": [options["only"]]}
+    options = options | {
+        name: [options[name]] for name in ("only", "targets") if np.isscalar(options.get(name))
+    }
     given = [
         {name: options[name] for name in names if options.get(name) is not None} for names in (chosen, looks)
     ]
@@ -102,6 +103,8 @@ def _options(options: dict[str, Any]) -> tuple[Choices, style.Look]:
 
 def _found(kind: type[Item], name: str, paths: Sequence[Folder], choices: Choices) -> Item:
     folders = build.folders_of(list({Path(path).resolve(): Path(path) for path in paths}.values()), choices)
+    if note := build.outdated_note(folders):
+        warnings.warn(note.replace("--all-versions", "all_versions=True"), stacklevel=3)
     for topic in (topic for topic in build.TOPICS if name in topic.outputs):
         for item in build.answer(folders, topic):
             if isinstance(item, kind) and item.name == name:

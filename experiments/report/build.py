@@ -77,22 +77,7 @@ class Contents:
         self.plots = [item for item in items if isinstance(item, Plot)]
         self.tables = [item for item in items if isinstance(item, ReportTable)]
         self.tables += [self.unfinished, *self.provenance]
-        only = f"Only the runs with {' and '.join(choices.only)} are shown." * bool(choices.only)
-        doubts = _doubts(self.folders, self.runs)
-        clock = [_CPU_NOTE * (choices.clock == "cpu"), waiting_note(self.runs, choices.clock)]
-        self.notes = list(
-            filter(None, [only, self._outdated_note(), machines_note(self.runs), *clock, *doubts])
-        )
-
-    def _outdated_note(self) -> str:
-        if not (count := self.folders.outdated):
-            return ""
-        edits = self.folders.edits
-        changed = ", ".join(edits["changed"][edits["outdated"] > 0].unique())
-        return (
-            f"{count} older run{'s are' if count != 1 else ' is'} left out, from before a change to "
-            f"{changed}. Only the newest version is shown; --all-versions shows and compares them all."
-        )
+        self.notes = notes_on(self.folders)
 
     def texts(self, tables: Path, figures: Path) -> Iterator[tuple[Path, str]]:
         """The files of the tables, and those of the figures' numbers."""
@@ -107,6 +92,25 @@ class Contents:
 
 def folders_of(paths: Sequence[Path], choices: Choices) -> Folders:
     return Folders(paths, list(dict.fromkeys(part for topic in TOPICS for part in topic.parts)), choices)
+
+
+def notes_on(folders: Folders) -> list[str]:
+    runs, choices = folders.everything.runs, folders.everything.choices
+    only = f"Only the runs with {' and '.join(choices.only)} are shown." * bool(choices.only)
+    clock = [_CPU_NOTE * (choices.clock == "cpu"), waiting_note(runs, choices.clock)]
+    return list(
+        filter(None, [only, outdated_note(folders), machines_note(runs), *clock, *_doubts(folders, runs)])
+    )
+
+
+def outdated_note(folders: Folders) -> str:
+    if not (count := folders.outdated):
+        return ""
+    changed = ", ".join(folders.edits["changed"][folders.edits["outdated"] > 0].unique())
+    return (
+        f"{count} older run{'s are' if count != 1 else ' is'} left out, from before a change to "
+        f"{changed}. Only the newest version is shown; --all-versions shows and compares them all."
+    )
 
 
 def answer(folders: Folders, topic: Topic) -> list[Output]:

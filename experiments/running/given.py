@@ -19,7 +19,7 @@ def check_labels(path: Path, overrides: list[str], config_dir: Path | None, outp
     """What to tell the user. Raises InvalidAnswer if the labels are no solution."""
     if not any(override.startswith("instance=") for override in overrides):
         raise ValueError("Name the instance, as in instance=iris size_max=50.")
-    task, given = single_task(overrides, config_dir), read_labels(path)
+    task, (given, where) = single_task(overrides, config_dir), read_labels(path)
     sys.path += [os.path.abspath(folder) for folder in (config_dir, os.curdir) if folder]
     problem = build_problem(task.instance)
     for note in reading_notes(task, problem.source, []):
@@ -31,7 +31,7 @@ def check_labels(path: Path, overrides: list[str], config_dir: Path | None, outp
     lines = [
         f"{instance['instance']}: n = {instance['n']:,}, k = {problem.k}, size_min = {problem.size_min}, "
         f"size_max = {problem.size_max}.",
-        f"The labels meet the limits, and cost {cost:.10g}.",
+        f"The labels{where} meet the limits, and cost {cost:.10g}.",
     ]
     if best := known.of(instance).cost:
         remark = "" if known.verified(instance) else ", which is unverified"

@@ -16,6 +16,8 @@ _PAIRED_BY = ["instance_id", "seed"]
 _ESTIMATES = ["cost_ratio", "cost_ratio_low", "cost_ratio_high", "wins", "ties", "losses"]
 _FINDINGS = [*_ESTIMATES, "p_value", "p_corrected", "verdict", "time_ratio", "note"]
 _FACTS = ["problem", "cost", "seconds", "ok", "machine", "provenance.threads", "m", "k", "late", "waited"]
+_FACTS += ["allowed", "overran"]
+_GRACE = 1.1, 0.01  # A run overruns a time limit by more than this factor and these seconds.
 
 
 class Pairing:
@@ -25,6 +27,12 @@ class Pairing:
         # A run that is there twice, as in two folders, is one piece of evidence.
         runs = runs[runs["instance_id"].notna() & ~runs["status"].isin(["skipped", "infeasible_instance"])]
         runs = runs.assign(late=runs["status"] == LATE, waited=waited(runs))
+        limits = runs[["budget", "time_limit"]].astype(float)
+        overran = runs["wall_seconds"] > _GRACE[0] * limits["time_limit"] + _GRACE[1]
+        runs = runs.assign(
+            allowed=limits["budget"].fillna(limits["time_limit"]).fillna(0),
+            overran=overran & limits["budget"].isna(),
+        )
         runs = runs.sort_values("ok", ascending=False, kind="stable")
         runs = runs.drop_duplicates(["configuration", *_PAIRED_BY]).set_index(_PAIRED_BY)
         own = {name: group[_FACTS] for name, group in runs.groupby("configuration")}
@@ -84,6 +92,8 @@ def _paired(runs: pd.DataFrame, baseline: pd.DataFrame) -> pd.DataFrame:
         "note: unfinished by the baseline": ~baseline["ok"],
         "note: on different machines": ok & apart,
         "note: with different numbers of threads": ok & ~apart & other_threads,
+        "note: with different budgets or time limits": ok & (runs["allowed"] != baseline["allowed"]),
+        "note: past a time limit": ok & (runs["overran"] | baseline["overran"]),
         "note: with far more wall time than CPU time": ok & (runs["waited"] | baseline["waited"]),
     }
     return pd.DataFrame(columns)

@@ -86,7 +86,7 @@ def _with_named(rows: pd.DataFrame) -> pd.DataFrame:
 
 def draw_across(rows: pd.DataFrame) -> Figure:
     """A panel for each refinement. Each shows the baselines, and the frontier of all."""
-    rows = _with_named(rows)
+    rows = _with_named(rows.dropna(subset="ratio_median"))
     is_pair = rows["method"] == "algorithm1"
     settings = by_effort(rows["setting"][is_pair])
     apart = 1 <= len(settings) <= (1 if layout.has_one_panel() else _MOST_SETTINGS)
@@ -110,7 +110,7 @@ def draw_across(rows: pd.DataFrame) -> Figure:
 
 
 def draw_each(rows: pd.DataFrame) -> Figure:
-    rows = _with_named(rows)
+    rows = _with_named(rows.dropna(subset="ratio_median"))
     shown = largest_panels(rows, MOST_INSTANCES)
     figure, axes = layout.panels(len(shown), layout.fitting(2, 3.0), 2.1 if len(shown) > 1 else 3.0)
     looks = _Looks(rows)
@@ -124,7 +124,7 @@ def draw_each(rows: pd.DataFrame) -> Figure:
 def _panel(ax: Axes, title: str, rows: pd.DataFrame, scope: pd.DataFrame, looks: _Looks) -> None:
     """Draws ``rows``, within the limits of ``scope`` and with its frontier on each machine."""
     row: Any
-    for row in rows.dropna(subset="ratio_median").itertuples():
+    for row in rows.itertuples():
         look, alpha = looks.of(row), 1 if row.complete else _FADED
         whisker = {"color": look["color"], "linewidth": 0.5, "alpha": 0.4 * alpha}
         ax.plot([row.seconds_median] * 2, [row.ratio_min, row.ratio_max], **whisker)

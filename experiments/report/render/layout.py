@@ -94,6 +94,13 @@ def panels(count: int, columns: int, height: float, **sharing: Any) -> tuple[Fig
     return figure, [*borrowed.axes, *axes[len(borrowed.axes) :]][:count]
 
 
+def beside(shares: Sequence[float], height: float) -> tuple[Figure, list[Axes]]:
+    """Panels of these relative widths with the same rows. In a narrow figure they stand above each other."""
+    if fitting(len(shares) + 1, 1.25) > len(shares):
+        return panels(len(shares), len(shares), height, sharey=True, width_ratios=shares)
+    return panels(len(shares), 1, height)
+
+
 def columns_beside(ax: Axes) -> int:
     """How many of the :func:`panels` stand in a row."""
     return getattr(ax.get_gridspec(), "ncols", 1)
@@ -114,12 +121,12 @@ def row_names(names: Sequence[str], share: float = 0.42) -> tuple[list[str], flo
 
 
 def name_rows(axes: Sequence[Axes], names: Sequence[str], label: str) -> None:
-    """Names the rows at y = 0, 1, …, from the top, of panels that stand side by side."""
+    """Names the rows at y = 0, 1, …, from the top, of panels that have the same rows."""
     for ax in axes:
         ax.set_yticks(range(len(names)), names)
         ax.set_ylim(len(names) - 0.4, -0.6)
-        ax.tick_params(labelleft=ax is axes[0])
-    axes[0].set_ylabel(label)
+        ax.tick_params(labelleft=(is_named := ax is axes[0] or columns_beside(ax) == 1))
+        ax.set_ylabel(label * is_named)
 
 
 def rule_off(axes: Sequence[Axes], sets: Any) -> list[Line2D]:
@@ -176,7 +183,7 @@ def fix(figure: Figure) -> None:
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         for ax in figure.axes:
-            most = letters(1.15 * ax.get_position().width, "medium")
+            most = max(12, letters(1.15 * ax.get_position().width, "medium"))
             ax.xaxis.label.set_text("\n".join(wrapped(line, most) for line in ax.get_xlabel().splitlines()))
         engine.execute(figure)
         figure.set_layout_engine("none")

@@ -39,7 +39,8 @@ class _RoundTicks(Locator):
             high = min(high, bounds[1])
         if len(self.preferred) and self._fit(self.preferred):
             return self.preferred
-        series = _ratios(high) if axis.get_scale() == "function" else _decades(low, high)
+        scale = axis.get_scale()
+        series = _ratios(high) if scale == "function" else _decades(low, high) if scale == "log" else ()
         ticks = self._most([each[(low <= each) & (each <= high)] for each in series])
         if len(ticks) >= 3:
             return ticks
@@ -103,6 +104,12 @@ def log_axis(
     axis.set_minor_formatter(NullFormatter())
 
 
+def even_ticks(axis: Axis) -> None:
+    """For a linear axis whose labels may be long."""
+    axis.set_major_locator(_RoundTicks())
+    axis.set_major_formatter(FuncFormatter(_plain))
+
+
 def time_axis(ax: Axes, which: str, including: Iterable[float] = ()) -> None:
     log_axis(ax, which, including, kind=TIME)
 
@@ -110,7 +117,7 @@ def time_axis(ax: Axes, which: str, including: Iterable[float] = ()) -> None:
 def ratio_axis(ax: Axes, which: str, ratios: Iterable[float], kind: str = RATIO) -> None:
     """Logarithmic in the distance from 1, so that 1.001 and 2 can both be read."""
     ends = _stretched(np.array([ratio for ratio in ratios if math.isfinite(ratio)] or [1]))
-    margin = max(_MARGIN * np.ptp(ends), 0.03)
+    margin = _MARGIN * np.ptp(ends) if np.ptp(ends) > 0.02 else 0.2  # Costs may tie.
     getattr(ax, f"set_{which}scale")("function", functions=(_stretched, _unstretched))
     ax.set(**{f"{which}lim": _unstretched(np.array([ends.min() - margin, ends.max() + margin]))})
     axis: Axis = getattr(ax, f"{which}axis")

@@ -191,9 +191,7 @@ def _draw_published(rows: pd.DataFrame, names: Sequence[str]) -> Figure:
         {"published_cost": "first", "published_seconds": "first", "lower_bound": "max", "cost_min": "min"}
     )
     places = pd.Series(np.arange(len(facts)), facts.index)
-    figure, (cost, time, gap) = layout.panels(
-        3, 3, 1.0 + 0.3 * len(facts), sharey=True, width_ratios=[3, 2.4, 1.4]
-    )
+    figure, (cost, time, gap) = layout.beside([3, 2.4, 1.4], 1.0 + 0.3 * len(facts))
     shown = rows[rows["configuration"].isin(names)]
     looks: dict[str, dict] = {name: dict(look, linestyle="") for name, look in curve_looks(shown).items()}
     for rank, (name, look) in enumerate(looks.items()):

@@ -44,7 +44,8 @@ def _by_factor(runs: pd.DataFrame) -> Iterator[Output]:
     if rows.empty:
         return
     caption = (
-        "The ratio before refinement against the measured factors. A subroutine's runs are grouped into "
+        "The ratio before refinement against the measured factors. A subroutine's runs, at any m / k, "
+        "are grouped into "
         "bands of the factor: a mark is the median of one band, and its whisker spans their ratios. Where "
         "the optimum is not known, these are the lower ends, from the best known costs, and dotted lines "
         "reach to the medians of the upper ends, from proved bounds."
@@ -97,7 +98,7 @@ def _factor_panel(ax: Axes, rows: pd.DataFrame, looks: dict[str, dict[str, Any]]
         scales.ratio_axis(ax, "x", places, kind="")
     elif marks["x"].min() > 0:
         scales.log_axis(ax, "x")
-    scales.ratio_axis(ax, "y", [*marks["max"], *marks["top"]])
+    scales.ratio_axis(ax, "y", [*marks["min"], *marks["max"], *marks["top"]])
     # A line without an upper end runs off the panel.
     right, top = ax.get_xlim()[1], ax.get_ylim()[1]
     upward: dict[str, Any] = {"color": style.GREY, "linewidth": 0.5, "linestyle": ":", "zorder": 1}

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from ..analysis.choices import baselines
 from ..analysis.labels import counted
@@ -167,7 +166,7 @@ def _draw(rows: pd.DataFrame) -> Figure:
     names, each = layout.row_names(
         [f"{name} ({count})" for name, count in rows[["configuration", "instances"]].values]
     )
-    figure, (cost, time) = layout.panels(2, 2, 1.1 + each * len(rows), sharey=True, width_ratios=[5, 3])
+    figure, (cost, time) = layout.beside([5, 3], 1.1 + each * len(rows))
     keys = []
     for verdict, look in _VERDICTS.items():
         if not (own := rows[rows["verdict"] == verdict]).empty:
@@ -182,7 +181,8 @@ def _draw(rows: pd.DataFrame) -> Figure:
     # An interval from two instances can be so wide that it would squeeze all the estimates into one spot.
     reach = max(1.5 * (rows["cost_ratio"] - 1).abs().max(), 1e-3)
     ends = rows[["cost_ratio", "cost_ratio_low", "cost_ratio_high"]].clip(1 - reach, 1 + reach)
-    low, high = min(ends.min().min(), 1 - reach / 30), max(ends.max().max(), 1 + reach / 30)
+    least = max(reach / 30, 2e-4)
+    low, high = min(ends.min().min(), 1 - least), max(ends.max().max(), 1 + least)
     cost.set_xlim(low - 0.05 * (high - low), high + 0.05 * (high - low))
     left, right = cost.get_xlim()
     below, above = (
@@ -190,10 +190,18 @@ def _draw(rows: pd.DataFrame) -> Figure:
         rows["place"][rows["cost_ratio_high"] > right],
     )
     for edge, places, marker in ((left, below, "3"), (right, above, "4")):
-        cost.plot([edge] * len(places), places, marker, color=style.INK, markersize=8, clip_on=False)
+        cost.plot(
+            [edge] * len(places),
+            places,
+            marker,
+            color=style.INK,
+            markersize=8,
+            clip_on=False,
+            in_layout=False,
+        )
     if len(below) or len(above):
         keys.append(layout.key("the interval goes on", marker="4", markersize=8))
-    cost.xaxis.set_major_locator(MaxNLocator("auto"))
+    scales.even_ticks(cost.xaxis)
     scales.log_axis(time, "x", [1])
     layout.name_rows([cost, time], names, "configuration\n(instances)")
     keys += layout.rule_off([cost, time], rows.get("instance_set"))

@@ -131,7 +131,12 @@ def _draw_intervals(rows: pd.DataFrame) -> Figure:
     scales.ratio_axis(ax, "x", [*low, *high])
     edge, bounded = ax.get_xlim()[1], np.isfinite(high)
     ax.hlines(places, low, high.clip(upper=1e6 * edge), color=style.PALE, linewidth=3)
-    off_the_panel = {"marker": ">", "transform": ax.get_yaxis_transform(), "clip_on": False}
+    off_the_panel = {
+        "marker": ">",
+        "transform": ax.get_yaxis_transform(),
+        "clip_on": False,
+        "in_layout": False,
+    }
     ends: list[tuple[str, Any, Any, dict[str, Any]]] = [
         ("to the best known cost", low, places, {"marker": "o", "color": style.colour("kmeanspp")}),
         ("certified", high[bounded], places[bounded], {"marker": "|", "markersize": 7, "mew": 1.5}),

@@ -49,7 +49,7 @@ def _draw(rows: pd.DataFrame) -> Figure:
     looks: dict[str, Any] = {name: dict(look, linestyle="") for name, look in curve_looks(rows).items()}
     names, each = layout.row_names(list(problems), 0.27)
     height = 1.0 + max(each, 0.08 * len(looks)) * len(places)
-    figure, (cost, time) = layout.panels(2, 2, height, sharey=True, width_ratios=[4, 3])
+    figure, (cost, time) = layout.beside([4, 3], height)
     for rank, (name, look) in enumerate(looks.items()):
         own = rows[rows["configuration"] == name]
         y = own["problem"].map(places) + 0.85 * ((rank + 0.5) / len(looks) - 0.5)

@@ -58,6 +58,8 @@ def sweep(
     if isinstance(overrides, str):
         raise ValueError(f"overrides must be a list of strings, such as {overrides.split()}.")
     folders = [config_dir, written_options(options, Path(output)) if options else None]
+    for group in (options or {}).keys() - {entry.partition("=")[0] for entry in overrides}:
+        log.warning("No override chooses from options[%r]. Add one, such as '%s=NAME'.", group, group)
     summary = launch([*overrides, path_override("output", output)], folders, "config", multirun=True)
     if summary.stopped == INTERRUPTED:
         raise KeyboardInterrupt

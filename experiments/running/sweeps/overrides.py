@@ -78,14 +78,18 @@ def with_quoted_path(override: str) -> str:
 
 
 def _matches(key: str, pattern: str) -> list[str]:
-    """In the order of their names. Brackets that match nothing are taken for a part of a name."""
+    """By name, with 2 before 10. Brackets that match nothing are taken for a part of a name."""
     if os.path.exists(pattern):
         return [pattern]
     is_wanted = os.path.isdir if key.endswith("folder") else os.path.isfile
-    found = sorted(filter(is_wanted, glob.glob(pattern, recursive=True)))
+    found = sorted(filter(is_wanted, glob.glob(pattern, recursive=True)), key=_with_numbers)
     if not found and re.search(r"[*?]", pattern):
         raise ValueError(f"{key}: nothing matches the pattern {pattern}.")
     return found or [pattern]
+
+
+def _with_numbers(name: str) -> list[str | int]:
+    return [int(part) if place % 2 else part for place, part in enumerate(re.split(r"([0-9]+)", name))]
 
 
 def _quoted(text: str) -> str:
@@ -105,6 +109,10 @@ def explaining_errors() -> Iterator[None]:
         ) from None
     except ConfigCompositionException as error:
         message = str(error)
+        if several := re.match(r"Ambiguous value for argument '(instance\.(?:path|folder))=", message):
+            raise ConfigCompositionException(
+                f"{several[1]} names several files. Add -m to sweep them."
+            ) from None
         if not (message.startswith("Could not override") and "To append to your config" in message):
             raise
         raise ConfigCompositionException(

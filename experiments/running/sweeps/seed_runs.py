@@ -24,7 +24,8 @@ from ..worker import allocation
 from ..worker.process import Worker
 from .store import locked
 
-_FRAME = re.compile(r'^\s*File "([^<"][^"]*)", line (\d+)', re.MULTILINE)
+_FRAME = re.compile(r'^\s*File "([^"]+)", line (\d+)(?:, in (.+))?', re.MULTILINE)
+_FROM_MEMORY = "<dynamic-code>"  # cloudpickle's name for the file of a function that was defined in a cell
 
 
 class JobRun:
@@ -127,7 +128,9 @@ def _user_line(traceback: str | None, task: Task) -> str | None:
     own = [Path(hckm.__file__).parent, Path(__file__).parents[2]]
     libraries = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
     plugins = {target.partition(".")[0] for target in plugin_targets([task.instance, task.method])}
-    for name, line in reversed(_FRAME.findall(traceback)):
+    for name, line, function in reversed(_FRAME.findall(traceback)):
+        if name == _FROM_MEMORY:
+            return f"line {line} of the cell with {function}"
         path = Path(name)
         if not path.is_absolute() or any(map(path.is_relative_to, own)):
             continue

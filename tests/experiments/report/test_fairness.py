@@ -2,6 +2,7 @@
 
 import pytest
 
+from hckm_experiments.records import load_runs
 from hckm_experiments.records.frame import table_of
 from hckm_experiments.report import draw_figure, paired_table
 from hckm_experiments.report.analysis.choices import Choices
@@ -67,6 +68,19 @@ def test_at_equal_time_the_cost_is_that_at_the_deadline_and_a_late_run_is_unfini
     slow = tables["pairs"].set_index("configuration").loc["slow budget=0.5"]
     assert list(slow[["ok", "unfinished", "ratio_best_known_median"]]) == [1, "1 late", pytest.approx(12 / 5)]
     assert tables["unfinished"][["status", "seeds"]].values.tolist() == [["late", "1"]]
+    assert list(load_runs(tmp_path)["ratio_at_budget"].fillna(0)) == [2, 2, 2.4, 0]
+
+
+def test_a_paired_row_says_if_its_sides_had_unequal_time(tmp_path):
+    records = [
+        run(),
+        run(h="swap", budget=1.0, history=[[0.5, 10.0]]),
+        run(h="milp", config={"time_limit": 0.1}),
+    ]
+    assert set(paired_table(folder_of(records, tmp_path), baseline="greedy")["note"]) == {
+        "1 of 1 with different budgets or time limits",
+        "1 of 1 with different budgets or time limits; 1 of 1 past a time limit",
+    }
 
 
 def test_cpu_time_can_replace_a_wall_time_that_is_warned_of(tmp_path):

@@ -18,7 +18,16 @@ def compared(log_costs, by="across_instances"):
         {"instance_id": instance, "problem": instance, "seed": seed, "status": "ok", "ok": True}
     )
     runs = runs.assign(configuration=100 * study + configuration, cost=np.exp(log_costs).ravel(), seconds=1.0)
-    runs = runs.assign(machine="A", m=6, k=2, wall_seconds=1.0, cpu_seconds=1.0, **{"provenance.threads": 1})
+    runs = runs.assign(
+        machine="A",
+        m=6,
+        k=2,
+        budget=None,
+        time_limit=None,
+        wall_seconds=1.0,
+        cpu_seconds=1.0,
+        **{"provenance.threads": 1},
+    )
     names = [name for name in runs["configuration"].unique() if name % 100]
     return getattr(Pairing(runs, [(name, name - name % 100) for name in names]), by)()
 

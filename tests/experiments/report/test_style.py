@@ -136,6 +136,15 @@ def test_every_figure_fits_one_column_of_a_journal(plots):
         assert -0.02 < box.x0 < box.x1 < 3.32, name
 
 
+def test_no_marker_lies_outside_its_panel(plots):
+    for name, plot in plots.items():
+        with style.journal_style():
+            for ax in drawn(plot).axes:
+                assert all(ax.viewLim.contains(*point) for point in marks(ax) if np.isfinite(point).all()), (
+                    name
+                )
+
+
 def test_every_figure_draws_on_a_callers_axes(plots):
     for name, plot in plots.items():
         ax = Figure().subplots()

@@ -1,6 +1,7 @@
 """Best known costs come from labels that are checked."""
 
 import json
+import re
 from itertools import permutations
 from pathlib import Path
 
@@ -93,6 +94,8 @@ def test_labels_are_read_in_the_usual_forms(capsys, name, content):
         ("0 0 1 1", ON_FILE, 1, "6 points"),
         ("0 0 0 1 1 1.5", ON_FILE, 1, "point 6 is 1.5"),
         ("a,b\n" + "0,1\n" * 6, ON_FILE, 2, "several columns"),
+        ("label,cluster\n" + "0,a\n" * 3 + "1,b\n" * 3, ON_FILE, 2, "column 'cluster'.*JSON list"),
+        ("0\n0\n0\n0\n1\n1\n1", ON_FILE, 1, "first row is a header"),
         ("0 0 0 1 1 1", [], 2, "Name the instance"),
         ("0 0 0 1 1 1", [*ON_FILE, "+size_mx=3"], 2, "mean size_max"),
     ],
@@ -101,7 +104,7 @@ def test_what_is_no_solution_is_refused_and_not_stored(capsys, content, argument
     Path("a.txt").write_text(content)
     with pytest.raises(SystemExit, match=str(code)):
         main(["a.txt", *arguments, "--add", "out"])
-    assert cause in capsys.readouterr().err
+    assert re.search(cause, capsys.readouterr().err)
     assert not Path("out").exists()
 
 

@@ -3,6 +3,7 @@
 import re
 import threading
 from contextlib import contextmanager
+from functools import partial
 
 import pytest
 from jupyter_client.manager import KernelManager
@@ -141,3 +142,21 @@ def test_wrong_options_are_explained(tmp_path, options, cause):
 def test_a_target_in_the_notebook_itself_is_told_the_way(tmp_path):
     with pytest.raises(ValueError, match=r"cannot import __main__\.place.*options="):
         sweep(["h._target_=__main__.place"], tmp_path)
+
+
+def test_bound_values_are_settings_a_cached_helper_arrives_and_an_error_has_its_place(tmp_path):
+    exec(
+        "import functools\n"
+        "@functools.lru_cache\n"
+        "def rows(count): return list(range(count))\n"
+        "def sites(instance, rng, count=3):\n"
+        "    share = 1 / count\n"
+        "    return instance.points[rows(count)]",
+        cell := {"__name__": "__main__"},
+    )
+    for count in (4, 0):
+        options = {"km": {"mine": partial(cell["sites"], count=count)}}
+        summary = sweep(["km=mine", "references.effort=null"], tmp_path, options=options)
+    assert "line 5 of the cell with sites" in str(summary)
+    runs = load_runs(tmp_path).set_index("km.count")
+    assert (runs.loc[4, "m"], runs["code"].nunique()) == (4, 1)
