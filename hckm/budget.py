@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from math import inf
 from threading import Lock
 
-from ._compiled.jit import compile_seconds
+from ._compiled.ahead import compile_seconds
 from .clock import Clock, OutOfTime
 
 PAUSE = 10_000_000

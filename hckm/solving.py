@@ -6,10 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import hmetric, km as kmeans, refine as refinements
+from ._compiled.ahead import Expecting
 from .checks import generator, option
 from .clock import Clock, Progress
 from .model.instance import Instance
 from .model.solution import Solution
+from .needs import for_solving
 from .pipeline import resume, run
 from .plan import prepared
 from .support import require_support
@@ -96,7 +98,7 @@ def solve(
     if start is not None:
         return resume(instance, start, refine, rng)
     certify = bool(certify) and instance.analysed
-    with clock.share(0.5 if certify else 1.0):
+    with clock.share(0.5 if certify else 1.0), Expecting(for_solving, instance, km, h, refine):
         solution = run(instance, km, h, refine, rng, bool(recenter))
     if not certify:
         return solution

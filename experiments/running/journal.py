@@ -12,6 +12,9 @@ from pathlib import Path
 
 from ..records.schema import digest
 
+COMPILING = "hckm is compiling code for this machine. That takes some seconds, and happens only once."
+"""A note that is shown only to someone who is waiting at a terminal or a notebook."""
+
 
 @dataclass(frozen=True)
 class Event:

@@ -4,93 +4,107 @@ Compiled code allocates nothing: callers pass the buffers in. That frees it from
 would slow both the loops and their compilation.
 """
 
-import hashlib
-import pickle
-import re
-import sys
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
-from importlib.util import resolve_name
-from typing import Any, TypeVar, cast
+from functools import cached_property
+from itertools import product
+from types import SimpleNamespace
+from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
-from numba.core import event
-from numba.core.caching import FunctionCache, IndexDataCacheFile
-from numba.core.serialize import dumps
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.registry import CPUDispatcher
+from numba.core.typeconv import Conversion
 from numba.core.types import unliteral
 
+from .ahead import compiling
+from .cache import KernelCache
+from .state import compiled_types
+
 F = TypeVar("F", bound=Callable[..., Any])
+Signature = tuple[Any, ...]
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-_RELATIVE_IMPORT = re.compile(r"^from (\.[\w.]*) import", re.MULTILINE)
 
-_COMPILING = event.TimingListener()
-event.register("numba:compile", _COMPILING)
+class Kernel(CPUDispatcher):
+    """It is compiled for the types that its annotations name, so that can be done before its first call."""
 
+    @cached_property
+    def declared(self) -> list[Signature]:
+        hints = get_type_hints(self.py_func, include_extras=True)
+        return list(product(*(compiled_types(hint) for name, hint in hints.items() if name != "return")))
 
-def compile_seconds() -> float:
-    """How long this process has spent compiling, which a time limit may leave out."""
-    return _COMPILING.duration if _COMPILING.done else 0.0
+    def compile(self, sig: Signature) -> Any:
+        if sig in self.overloads or self._cache.has(sig):
+            return super().compile(sig)
+        with compiling(self._cache), self._cache.claimed(sig):
+            return super().compile(sig)
 
+    def prepare(self, sig: Signature) -> None:
+        """See that the cache gets it, unless another process is doing so."""
+        if sig not in self.overloads and not self._cache.has(sig):
+            with self._cache.claimed(sig, wait=False) as is_mine:
+                if is_mine:
+                    super().compile(sig)
 
-@cache
-def _sources(module: str) -> frozenset[str]:
-    """Digests of a module and of all that it imports from this package, directly or not."""
-    spec: Any = sys.modules[module].__spec__
-    text = spec.loader.get_source(module) or ""
-    imported = (_sources(resolve_name(name, spec.parent)) for name in _RELATIVE_IMPORT.findall(text))
-    return frozenset([hashlib.sha256(text.encode()).hexdigest()]).union(*imported)
+    def get_call_template(self, args: Signature, kws: Any) -> Any:
+        return super().get_call_template(self._nearest(tuple(map(unliteral, args))), kws)
 
+    def _compile_for_args(self, *args: Any) -> Any:
+        given = tuple(map(self.typeof_pyval, args))
+        entry = self.compile(declared := self._nearest(given))
+        if given != declared:  # Numba's own search takes only exact matches.
+            self._insert([kind._code for kind in given], entry, False)
+        return entry
 
-class _CheckedFiles(IndexDataCacheFile):
-    """Cache files in which anything damaged counts as missing, so that it is compiled and written again."""
+    def _nearest(self, given: Signature) -> Signature:
+        """The declared signature that takes these types, such as a writable array for a read-only one."""
 
-    def save(self, key: Any, data: Any) -> None:
-        content = dumps((key, data))
-        super().save(key, (hashlib.sha256(content).digest(), content))
+        def takes(own: Any, other: Any) -> bool:
+            return (self.typingctx.can_convert(other, own) or Conversion.unsafe) <= Conversion.safe
 
-    def load(self, key: Any) -> Any:
-        # Damaged machine code would crash the process. And after a failed or concurrent write, the index can
-        # name the file of another signature or version.
-        digest, content = super().load(key) or (None, b"")
-        if digest != hashlib.sha256(content).digest():
-            return None
-        saved_key, data = pickle.loads(content)
-        return data if saved_key == key else None
-
-    def _load_index(self) -> dict[Any, str]:
-        with suppress(Exception):  # Unpickling damaged bytes can raise anything.
-            return dict(super()._load_index())
-        return {}
-
-
-class _Cache(FunctionCache):
-    """A disk cache that is never the cause of a failure, and never stale.
-
-    Numba's own watches only the file that defines a kernel, not the files that it calls into.
-    """
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        stamp = self._impl.locator.get_source_stamp()
-        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
-
-    def _guard_against_spurious_io_errors(self) -> Any:
-        """Numba loads and saves inside this."""
-        return suppress(Exception)
-
-    def _index_key(self, sig: Any, codegen: Any) -> tuple[Any, ...]:
-        return (*super()._index_key(sig, codegen), *sorted(_sources(self._py_func.__module__)))
+        fitting = (sig for sig in self.declared if len(sig) == len(given) and all(map(takes, sig, given)))
+        return next(fitting, given)
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
-    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
-    with suppress(Exception):  # With no writable folder or no source file, each process compiles for itself.
-        compiled._cache = _Cache(function)
+    compiled: Any = Kernel(function, targetoptions=_OPTIONS | {"nopython": True, "nogil": True})
+    compiled._cache = KernelCache(function)
     return cast(F, compiled)
+
+
+class _ForLinking(JITCodeLibrary):
+    """Numba would optimise an inner function and make its machine code, and do both again in each caller."""
+
+    optimised = False
+
+    @property
+    def codegen(self) -> Any:
+        # With no machine code there is no place for an environment, which code without objects never reads.
+        return SimpleNamespace(set_env=lambda *_: None) if self._finalized else self._codegen
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    def _optimize_final_module(self) -> None:
+        if self.optimised:
+            super()._optimize_final_module()
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _InnerCompiler(Compiler):
+    def __init__(
+        self, typing: Any, target: Any, _: Any, args: Any, returns: Any, flags: Any, *rest: Any
+    ) -> None:
+        library = _ForLinking(target.codegen(), "inner")
+        # Where sums may be reordered, each caller must get them in the same order.
+        library.optimised = bool(flags.fastmath)
+        super().__init__(typing, target, library, args, returns, flags, *rest)
 
 
 def rough(function: F) -> F:
@@ -101,7 +115,7 @@ def rough(function: F) -> F:
 def inner(function: F, fastmath: bool = False) -> F:
     """Compile a function that only other compiled functions call."""
     options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "fastmath": fastmath}
-    compiled: Any = numba.njit(**options)(function)
+    compiled: Any = numba.njit(pipeline_class=_InnerCompiler, **options)(function)
     template = compiled.get_call_template
     # Numba would otherwise compile the function once more for each constant that it is called with.
     compiled.get_call_template = lambda args, keywords: template(tuple(map(unliteral, args)), keywords)

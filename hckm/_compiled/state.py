@@ -5,6 +5,7 @@ Python. A :class:`State` is passed as one pointer instead, to a header that hold
 shape, and each number itself.
 """
 
+from functools import partial
 from typing import Annotated, Any, ClassVar, get_type_hints
 
 import numpy as np
@@ -23,7 +24,9 @@ from numba.extending import (
 from numba.mviewbuf import memoryview_get_buffer  # array.ctypes.data, in an eighth of the time
 from numpy.typing import NDArray
 
-Points = Annotated[NDArray[np.float64], types.Array(types.float64, 2, "C", readonly=True)]
+_rows = partial(types.Array, ndim=2, layout="C", readonly=True)
+
+Points = Annotated[NDArray[np.float64], _rows(types.float64)]
 Floats = Annotated[NDArray[np.float64], types.float64[::1]]
 FloatTable = Annotated[NDArray[np.float64], types.float64[:, ::1]]
 Ints = Annotated[NDArray[np.int64], types.int64[::1]]
@@ -32,8 +35,16 @@ Codes = Annotated[NDArray[np.uint16], types.uint16[:, ::1]]
 Int16Table = Annotated[NDArray[np.int16], types.int16[:, ::1]]
 Int32Table = Annotated[NDArray[np.int32], types.int32[:, ::1]]
 ShortInts = Annotated[NDArray[np.int32], types.int32[::1]]
+SmallInts = Annotated[NDArray[np.int8], types.int8[::1]]
+Bytes = Annotated[NDArray[np.uint8], types.uint8[::1]]
+Singles = Annotated[NDArray[np.float32], types.float32[::1]]
+SingleTable = Annotated[NDArray[np.float32], types.float32[:, ::1]]
+FloatCube = Annotated[NDArray[np.float64], types.float64[:, :, ::1]]
+# A kernel is compiled for each type of such an argument. The first is the usual one.
+AnyPoints = Annotated[NDArray[Any], _rows(types.float64), _rows(types.float32)]
+Bits = Annotated[NDArray[Any], _rows(types.uint64), _rows(types.uint32)]
 
-_NUMBERS = {int: types.int64, float: types.float64}
+_NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean}
 _WORDS = 3  # a field's share of the header: a number, or an address and up to two lengths
 _WORD = ir.IntType(64)
 
@@ -41,6 +52,16 @@ _WORD = ir.IntType(64)
 def zeroed(names: str, length: int, dtype: type = np.int64) -> dict[str, np.ndarray]:
     """An array of zeros for each of the fields that ``names`` lists."""
     return dict(zip(names.split(), np.zeros((len(names.split()), length), dtype), strict=True))
+
+
+def compiled_types(hint: Any) -> tuple[Any, ...]:
+    """Those that an annotation stands for: a number, an array above, a State, or a named tuple of these."""
+    if hasattr(hint, "__metadata__"):
+        return tuple(hint.__metadata__)
+    if hasattr(hint, "_fields"):
+        members = [compiled_types(each)[0] for each in get_type_hints(hint, include_extras=True).values()]
+        return (types.BaseTuple.from_types(members, hint),)
+    return (_NUMBERS.get(hint) or hint._numba_type_,)
 
 
 class _StateType(types.Type):
@@ -64,9 +85,7 @@ class State:
 
     def __init_subclass__(cls) -> None:
         hints = get_type_hints(cls, include_extras=True)
-        fields = {
-            name: _NUMBERS.get(hint) or hint.__metadata__[0] for name, hint in hints.items() if name[0] != "_"
-        }
+        fields = {name: compiled_types(hint)[0] for name, hint in hints.items() if name[0] != "_"}
         cls._numba_type_ = _StateType(cls.__name__, fields)
         cls._layout = {
             name: (_WORDS * place, np.dtype(str(getattr(kind, "dtype", kind))), getattr(kind, "ndim", 0))

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compiled.jit import inner, kernel
+from .._compiled.state import FloatCube, Floats, FloatTable, Ints, IntTable, ShortInts, SmallInts
 from ..geometry.metric.costs import Weighted
 from ..geometry.metric.medians import EXACT, improve_center
 from ..geometry.metric.metric import Metric
@@ -50,20 +51,20 @@ class _Moments(NamedTuple):
     cluster that is far from the others.
     """
 
-    sums: FloatArray  # (levels, padded n, 2)
-    level: np.ndarray  # the highest set bit of each index
+    sums: FloatCube  # (levels, padded n, 2)
+    level: SmallInts  # the highest set bit of each index
     power: float
-    values: FloatArray
-    table: FloatArray  # for a power other than 1 or 2: the cost of each interval, by its start and length
+    values: Floats
+    table: FloatTable  # for a power other than 1 or 2: the cost of each interval, by its start and length
 
 
 class _Row(NamedTuple):
     """The least cost of each prefix in one state, and the start and kind of its last interval."""
 
     shortest: int
-    costs: FloatArray
-    starts: np.ndarray
-    kinds: np.ndarray
+    costs: Floats
+    starts: ShortInts
+    kinds: SmallInts
 
 
 def in_reach(n: int, limits: Limits, power: float = 2) -> bool:
@@ -155,9 +156,9 @@ def _moments(values: FloatArray, power: float, longest: int) -> _Moments:
 @kernel
 def _search_centers(
     state: Weighted,
-    members: IntArray,
-    scratch: FloatArray,
-    costs: FloatArray,
+    members: Ints,
+    scratch: FloatTable,
+    costs: Floats,
     tolerance: float,
     most_steps: int,
 ) -> None:
@@ -192,7 +193,7 @@ def _interval_cost(moments: _Moments, first: int, last: int) -> float:
 
 @kernel
 def _add_interval(
-    moments: _Moments, before: _Row, row: _Row, kind: int, least: int, most: int, stack: IntArray
+    moments: _Moments, before: _Row, row: _Row, kind: int, least: int, most: int, stack: IntTable
 ) -> None:
     """Improve ``row`` by one more interval after ``before``.
 

@@ -13,12 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
+from .._compiled.ahead import Expecting
 from ..budget import Effort, Exhausted
 from ..checks import real_number
 from ..clock import Clock, Progress
 from ..machine import thread_limit
 from ..model.instance import Instance
 from ..model.solution import Solution
+from ..needs import for_bounding
 from ..starts import facilities_of
 from ..typing import SizeLimit
 from .certificate import certificate_writer
@@ -156,7 +158,11 @@ def work_on(
         effort.pulse = _reporter(lambda: progress(standing.bound.method, effort.share_used()))
     steps = claims(instance, standing, effort, searching=searching)
     try:
-        with suppress(Exhausted), threadpool_limits(1 if instance.n_points < _FEW_POINTS else None):
+        with (
+            suppress(Exhausted),
+            threadpool_limits(1 if instance.n_points < _FEW_POINTS else None),
+            Expecting(for_bounding, instance, standing.best is not None),
+        ):
             while not standing.closed and (claim := next(steps, None)):
                 standing.offer(claim)
     finally:

@@ -17,6 +17,9 @@ The columns used, the sizes and the cost are reported on standard error."""
 _VERIFY = """\
 Prove the lower bound in a certificate again, and check the cost and the limits of its solution.
 The exit code is 0 only if all of that is confirmed."""
+_COMPILE = """\
+Compile all of hckm's inner loops now, so that no later call has to. The code is kept beside the package, or
+under NUMBA_CACHE_DIR, and may then be read-only."""
 _EXAMPLES = """\
 examples:
   hckm cluster pupils.csv -k 4 --balanced --standardize -o classes.csv
@@ -50,8 +53,9 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     _add_options(cluster)
     verify = commands.add_parser("verify", help="check a certificate", description=_VERIFY)
     verify.add_argument("file", metavar="PATH", help="a file from --certificate, optimum or lower_bound")
+    commands.add_parser("compile", help="compile all of hckm ahead of its use", description=_COMPILE)
     arguments = parser.parse_args(argv)
-    if arguments.command == "verify":
+    if arguments.command != "cluster":
         return arguments
     arguments.certify |= arguments.certificate is not None
     if arguments.file is None and len(arguments.columns or []) > 1:

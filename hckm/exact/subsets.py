@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compiled.jit import kernel
+from .._compiled.state import Bytes, Floats, FloatTable, Ints, ShortInts
 from ..geometry.metric.costs import Weighted
 from ..geometry.metric.medians import EXACT, improve_center
 from ..model.limits import Limits
@@ -106,10 +107,10 @@ def _set_costs(objective: Objective, sizes: np.ndarray, limits: Limits) -> Float
 @kernel
 def _search_centers(
     state: Weighted,
-    masks: IntArray,
-    members: IntArray,
-    scratch: FloatArray,
-    costs: FloatArray,
+    masks: Ints,
+    members: Ints,
+    scratch: FloatTable,
+    costs: Floats,
     tolerance: float,
     most_steps: int,
 ) -> None:
@@ -147,7 +148,7 @@ def _layers(n: int, limits: Limits, loads: Loads | None) -> Iterator[_Layer]:
 
 
 @kernel
-def _sum_pairs(distances: FloatArray, sums: FloatArray) -> None:
+def _sum_pairs(distances: FloatTable, sums: Floats) -> None:
     for last in range(len(distances)):
         for others in range(1 << last):
             total = sums[others]
@@ -158,11 +159,11 @@ def _sum_pairs(distances: FloatArray, sums: FloatArray) -> None:
 
 @kernel
 def _add_cluster(
-    costs: FloatArray,
-    sizes: np.ndarray,
-    previous: FloatArray,
-    best: FloatArray,
-    choices: np.ndarray,
+    costs: Floats,
+    sizes: Bytes,
+    previous: Floats,
+    best: Floats,
+    choices: ShortInts,
     layer: _Layer,
 ) -> None:
     for mask in range(0, len(costs), 1 << layer.taken):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._compiled.jit import kernel
+from .._compiled.state import AnyPoints, Floats, FloatTable, Ints
 from ..typing import FloatArray, IntArray
 from .distances import as_stored, in_pieces
 from .kernels import distance
@@ -51,7 +52,7 @@ def cost_at(
 
 
 @kernel
-def _survey(labels: IntArray, masses: FloatArray, members: IntArray, totals: FloatArray) -> None:
+def _survey(labels: Ints, masses: Floats, members: Ints, totals: Floats) -> None:
     for i in range(len(labels)):
         mass = masses[i] if len(masses) else 1.0
         if mass > 0:
@@ -61,7 +62,7 @@ def _survey(labels: IntArray, masses: FloatArray, members: IntArray, totals: Flo
 
 @kernel
 def _add_offsets(
-    points: FloatArray, labels: IntArray, masses: FloatArray, origins: FloatArray, sums: FloatArray
+    points: AnyPoints, labels: Ints, masses: Floats, origins: FloatTable, sums: FloatTable
 ) -> None:
     for i in range(len(points)):
         j, mass = labels[i], masses[i] if len(masses) else 1.0
@@ -70,7 +71,7 @@ def _add_offsets(
 
 
 @kernel
-def _cost(points: FloatArray, labels: IntArray, centers: FloatArray, masses: FloatArray) -> float:
+def _cost(points: AnyPoints, labels: Ints, centers: FloatTable, masses: Floats) -> float:
     total = 0.0
     for i in range(len(points)):
         total += (masses[i] if len(masses) else 1.0) * distance(points, i, centers, labels[i])

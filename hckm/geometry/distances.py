@@ -19,6 +19,7 @@ from .._compiled.lanes import (
     splat_index,
     where,
 )
+from .._compiled.state import AnyPoints, Floats, FloatTable, Ints, Points
 from .._compiled.threads import run_each, spans
 from ..typing import FloatArray, IntArray, Vectors
 from .kernels import BATCH, long_distance, measure
@@ -97,19 +98,19 @@ def improve_nearest(
 
 
 @kernel
-def _fill(points: FloatArray, panel: FloatArray, out: FloatArray) -> None:
+def _fill(points: Points, panel: FloatTable, out: FloatTable) -> None:
     for first in range(0, len(points), BATCH):
         measure(points, first, min(BATCH, len(points) - first), panel, out, first)
 
 
 @kernel
 def _improve(
-    points: FloatArray,
-    panel: FloatArray,
+    points: Points,
+    panel: FloatTable,
     first_label: int,
-    labels: IntArray,
-    costs: FloatArray,
-    rows: FloatArray,
+    labels: Ints,
+    costs: Floats,
+    rows: FloatTable,
 ) -> None:
     for first in range(0, len(points), BATCH):
         count = min(BATCH, len(points) - first)
@@ -126,8 +127,6 @@ def _improve(
 
 
 @kernel
-def _pair(
-    points: FloatArray, rows: IntArray, centers: FloatArray, clusters: IntArray, out: FloatArray
-) -> None:
+def _pair(points: AnyPoints, rows: Ints, centers: Points, clusters: Ints, out: Floats) -> None:
     for at in range(len(rows)):
         out[at] = long_distance(points, rows[at], centers, clusters[at])

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .._compiled.jit import kernel
+from .._compiled.state import Bits, Ints, ShortInts
 from ..checks import require_memory
 from ..typing import FloatArray, IntArray
 from .distances import as_stored, frozen
@@ -96,7 +97,7 @@ def distinct(points: FloatArray, step: int = 1) -> tuple[IntArray, IntArray]:
 
 
 @kernel
-def _number_rows(bits: np.ndarray, step: int, table: np.ndarray, firsts: IntArray, inverse: IntArray) -> int:
+def _number_rows(bits: Bits, step: int, table: ShortInts, firsts: Ints, inverse: Ints) -> int:
     """A hash table with linear probing, whose size is a power of two."""
     count = 0
     for i in range(0, len(bits), step):

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._compiled.jit import kernel
 from .._compiled.lanes import LANES, lane_sum, load, splat
+from .._compiled.state import AnyPoints, Floats, FloatTable, Ints
 from ..typing import FloatArray, IntArray, Vectors
 from .distances import as_stored, in_pieces
 
@@ -45,14 +46,14 @@ def group_positions(points: Vectors, rows: IntArray, ends: IntArray) -> FloatArr
 
 @kernel
 def _project_groups(
-    points: Vectors,
-    rows: IntArray,
-    bounds: IntArray,
+    points: AnyPoints,
+    rows: Ints,
+    bounds: Ints,
     least: int,
-    probe: FloatArray,
-    found: FloatArray,
-    along: FloatArray,
-    out: FloatArray,
+    probe: FloatTable,
+    found: FloatTable,
+    along: Floats,
+    out: Floats,
 ) -> None:
     for group in range(len(bounds) - 1):
         own = rows[bounds[group] : bounds[group + 1]]
@@ -67,7 +68,7 @@ def _project_groups(
 
 
 @kernel
-def _principal_axis(probe: FloatArray, origin: FloatArray, axis: FloatArray, along: FloatArray) -> None:
+def _principal_axis(probe: FloatTable, origin: Floats, axis: Floats, along: Floats) -> None:
     """Add the mean to ``origin`` and the direction to ``axis``. It starts towards the farthest point."""
     (m, d), farthest, reach = probe.shape, 0, 0.0
     for i in range(m):
@@ -99,7 +100,7 @@ def _principal_axis(probe: FloatArray, origin: FloatArray, axis: FloatArray, alo
 
 
 @kernel
-def _project(points: Vectors, rows: IntArray, origin: FloatArray, axis: FloatArray, out: FloatArray) -> None:
+def _project(points: AnyPoints, rows: Ints, origin: Floats, axis: Floats, out: Floats) -> None:
     whole = len(axis) - len(axis) % LANES
     for at in range(len(rows)):
         i, sums = rows[at], splat(0.0)

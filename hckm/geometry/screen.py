@@ -13,7 +13,7 @@ import numpy as np
 from .._compiled.jit import inner, kernel
 from .._compiled.lanes import LANES, load, prefetch, store_rounded
 from .._compiled.products import PAIRED_COLUMNS, PAIRED_ROWS, multiply_block
-from .._compiled.state import Floats, FloatTable, Int16Table, Int32Table, State
+from .._compiled.state import AnyPoints, Floats, FloatTable, Int16Table, Int32Table, State
 from ..typing import FloatArray, IntArray, Vectors
 from .kernels import long_distance
 from .shortlists import Piece, offer, rate_of
@@ -137,7 +137,7 @@ def estimate(columns: Columns, rows: Rows, row: int, rate: float, errors: float)
 
 
 @kernel
-def _fill(columns: Columns, rows: Rows, points: Vectors, piece: Piece, lowest: FloatArray) -> None:
+def _fill(columns: Columns, rows: Rows, points: AnyPoints, piece: Piece, lowest: Floats) -> None:
     last, estimates = len(lowest) - 1, rows.estimates[0]
     for first in range(0, len(piece.rows), BLOCK):
         which = piece.rows[first : first + BLOCK]

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._compiled.jit import inner, kernel
 from .._compiled.lanes import lowest_bit
-from .._compiled.state import Floats, FloatTable, Ints, State
+from .._compiled.state import Floats, FloatTable, Ints, Points, State
 from ..typing import FloatArray
 from .kernels import distance
 from .metric.costs import raised
@@ -176,6 +176,6 @@ def find(nodes: Branches, points: FloatArray, piece: Piece, row: int) -> int:
 
 
 @kernel
-def _search(nodes: Branches, points: FloatArray, piece: Piece) -> None:
+def _search(nodes: Branches, points: Points, piece: Piece) -> None:
     for row in range(len(piece.rows)):
         find(nodes, points, piece, row)

@@ -7,12 +7,13 @@ from math import inf
 import numpy as np
 
 from .._compiled.jit import kernel
+from .._compiled.state import Floats, Ints
 from ..budget import MOMENT, Ration
 from ..clock import OutOfTime
 from ..geometry.index import nearest_of_many
 from ..plan import MOST_CENTERS_AT_ONCE, greedy_tries_more, has_many_clusters
 from ..support import EVERYTHING
-from ..typing import FloatArray, IntArray
+from ..typing import IntArray
 from .knapsack import Pieces, saving, whole_regions
 from .merging import merged_placement
 from .parts import by_parts
@@ -77,7 +78,7 @@ def _one_by_one(problem: HProblem) -> IntArray:
 
 
 @kernel
-def _open(pieces: Pieces, bounds: FloatArray, order: IntArray, lower: int, upper: int) -> int:
+def _open(pieces: Pieces, bounds: Floats, order: Ints, lower: int, upper: int) -> int:
     """Open one centre. Savings shrink as centres open, so a site is measured again only while it leads."""
     leader, best = order[0], -inf
     for site in order:

@@ -7,6 +7,7 @@ from itertools import takewhile
 import numpy as np
 
 from .._compiled.jit import kernel
+from .._compiled.state import Floats
 from ..checks import whole_number
 from ..clock import Clock
 from ..support import EVERYTHING
@@ -124,6 +125,6 @@ class _Search:
 
 
 @kernel
-def _savings(pieces: Pieces, lower: int, upper: int, out: FloatArray) -> None:
+def _savings(pieces: Pieces, lower: int, upper: int, out: Floats) -> None:
     for site in range(len(out)):
         out[site] = saving(pieces, site, lower, upper)

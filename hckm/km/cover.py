@@ -4,6 +4,7 @@ import numpy as np
 
 from .._compiled.jit import kernel
 from .._compiled.lanes import LANES, aligned, least, load, minimum, padded, splat
+from .._compiled.state import AnyPoints, Floats, FloatTable, Ints
 from ..clock import Clock
 from ..geometry.distances import as_stored, frozen, improve_nearest
 from ..geometry.index import CenterIndex
@@ -94,12 +95,12 @@ def draw(costs: FloatArray, count: int, rng: np.random.Generator) -> IntArray:
 
 @kernel
 def _thin(
-    points: FloatArray,
-    proposals: IntArray,
-    thresholds: FloatArray,
-    panel: FloatArray,
-    row: FloatArray,
-    kept: IntArray,
+    points: AnyPoints,
+    proposals: Ints,
+    thresholds: Floats,
+    panel: FloatTable,
+    row: FloatTable,
+    kept: Ints,
 ) -> int:
     count = 0
     for at in range(len(proposals)):

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._compiled.jit import kernel
 from .._compiled.lanes import LANES, aligned, load, maximum, splat, store
+from .._compiled.state import Floats, FloatTable, Points
 from ..geometry.distances import frozen, in_pieces, panel_of, row_work
 from ..geometry.kernels import BATCH, measure
 from ..geometry.metric.costs import raise_row
@@ -42,12 +43,12 @@ def summed_over(
 
 @kernel
 def _add_gains(
-    points: FloatArray,
-    costs: FloatArray,
+    points: Points,
+    costs: Floats,
     power: float,
-    panel: FloatArray,
-    rows: FloatArray,
-    totals: FloatArray,
+    panel: FloatTable,
+    rows: FloatTable,
+    totals: FloatTable,
 ) -> None:
     for first in range(0, len(points), BATCH):
         count = min(BATCH, len(points) - first)

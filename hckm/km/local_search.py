@@ -9,6 +9,7 @@ import numpy as np
 
 from .._compiled.jit import kernel
 from .._compiled.lanes import LANES, load, minimum, splat, store
+from .._compiled.state import Floats, FloatTable, Ints, Points
 from ..checks import real_number, whole_number
 from ..geometry.distances import frozen, pairwise
 from ..geometry.index import MOST_WITHOUT_AN_INDEX, CenterIndex
@@ -120,14 +121,14 @@ class _TwoNearest:
 
 @kernel
 def _add_changes(
-    points: FloatArray,
-    regions: IntArray,
-    first: FloatArray,
-    second: FloatArray,
+    points: Points,
+    regions: Ints,
+    first: Floats,
+    second: Floats,
     power: float,
-    panel: FloatArray,
-    rows: FloatArray,
-    totals: FloatArray,
+    panel: FloatTable,
+    rows: FloatTable,
+    totals: FloatTable,
 ) -> None:
     """The last row of ``totals`` gets the change from adding a candidate, and row r from then dropping r."""
     for start in range(0, len(points), BATCH):

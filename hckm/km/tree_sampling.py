@@ -86,7 +86,7 @@ def _add(tree: Branches, state: _Costs, site: int) -> None:
 
 
 @kernel
-def _grow(tree: Branches, state: _Costs, shares: FloatArray, rows: IntArray) -> None:
+def _grow(tree: Branches, state: _Costs, shares: Floats, rows: Ints) -> None:
     for share in shares:
         if state.sums[1] > 0:
             site = _draw(tree, state, share) if state.n_sites else int(share * len(state.costs))

@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from ...records.schema import FAILED
 from ..expected_runs import Tally
-from ..journal import Journal
+from ..journal import COMPILING, Journal
 
 _QUIET_SECONDS = 2
 _LOG_EVERY_SECONDS = 15
@@ -32,6 +32,8 @@ def showing_progress(journal: Journal, tally: Tally) -> Iterator[None]:
 
 def show_note(note: str) -> None:
     """On a terminal it takes the bar's line, and the bar is drawn again beneath it."""
+    if note == COMPILING and not (sys.stderr.isatty() or "ipykernel" in sys.modules):
+        return
     sys.stderr.write(("\r\033[K" if sys.stderr.isatty() else "") + f"{note}\n")
 
 

@@ -1,7 +1,7 @@
 """The isolated process in which data is loaded and methods run. It serves one request at a time.
 
 Requests arrive pickled on standard input. Each is answered by messages (kind, value) on standard output:
-``"phase"``, ``"compiling"`` and ``"fields"`` as the work goes on, and ``"done"`` at its end.
+``"phase"``, ``"compiling"``, ``"note"`` and ``"fields"`` as the work goes on, and ``"done"`` at its end.
 """
 
 import ctypes
@@ -14,6 +14,7 @@ import threading
 from contextlib import suppress
 from typing import Any, BinaryIO
 
+from ..journal import COMPILING
 from ..streams import tolerant_streams
 
 _PR_SET_PDEATHSIG = 1
@@ -32,7 +33,9 @@ def main() -> None:
             replies.flush()
 
     from .execute import Executor
+    from .meters import FirstCompile
 
+    FirstCompile(lambda: tell("note", COMPILING))
     # Last on the path, so that no file of the user's can stand in for a library.
     sys.path += [folder for folder in plugin_folders if folder not in sys.path]
     executor = Executor(tell, int(threads))

@@ -33,6 +33,22 @@ class CompileWatch(event.Listener):
             self._notify(False)
 
 
+class FirstCompile(event.Listener):
+    """Calls ``notify`` when one of hckm's own kernels turns out to be missing from the cache."""
+
+    def __init__(self, notify: Callable[[], None]) -> None:
+        self._notify: Callable[[], None] | None = notify
+        event.register("numba:compile", self)
+
+    def on_start(self, event: event.Event) -> None:
+        if self._notify is not None and event.data["dispatcher"].py_func.__module__.startswith("hckm."):
+            notify, self._notify = self._notify, None
+            notify()
+
+    def on_end(self, event: event.Event) -> None:
+        pass
+
+
 class MemoryWatch:
     """Make one just before a run."""
 

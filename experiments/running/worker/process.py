@@ -20,6 +20,7 @@ from typing import IO, Any
 
 import psutil
 
+from ..journal import Journal
 from ..settings import Job
 from . import allocation
 
@@ -114,6 +115,8 @@ class Worker:
                 limits.enter(value)
                 if value == "run":
                     fields.pop("peak_memory_mb", None)
+            elif kind == "note":
+                Journal(self.setup.sweep).report(value)
             elif kind == "compiling":
                 limits.pause(value)
             else:
@@ -159,6 +162,7 @@ def _start(setup: Setup) -> psutil.Popen:
     environment = {
         **os.environ,
         **{f"{library}_NUM_THREADS": threads for library in _THREAD_VARIABLES},
+        "HCKM_QUIET": "1",  # The sweep says once what each of its workers would.
         "VECLIB_MAXIMUM_THREADS": threads,
         "PYTHONPATH": os.pathsep.join(entry for entry in sys.path if entry),
     }

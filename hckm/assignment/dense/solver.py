@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from ..._compiled.jit import kernel
+from ..._compiled.state import Ints, ShortInts
 from ..._compiled.threads import run_each, spans, threads_for
 from ...budget import PAUSE
 from ...checks import require_memory
@@ -111,7 +112,7 @@ def solve_dense(
 
 
 @kernel
-def _largest_parcels(net: Network, labels: IntArray) -> None:
+def _largest_parcels(net: Network, labels: Ints) -> None:
     for i in range(len(labels)):
         largest = parcel = i
         while parcel != NONE:
@@ -121,7 +122,7 @@ def _largest_parcels(net: Network, labels: IntArray) -> None:
 
 
 @kernel
-def _hand_out(net: Network, point_of_row: IntArray, handed: np.ndarray, labels: IntArray) -> None:
+def _hand_out(net: Network, point_of_row: Ints, handed: ShortInts, labels: Ints) -> None:
     for row in range(len(labels)):
         parcel = point_of_row[row]
         rank = handed[parcel]

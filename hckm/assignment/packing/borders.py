@@ -5,12 +5,12 @@ from contextlib import suppress
 import numpy as np
 
 from ..._compiled.jit import inner, kernel
-from ..._compiled.state import Ints, IntTable, State
+from ..._compiled.state import Floats, Ints, IntTable, State
 from ...clock import Clock, OutOfTime
 from ...geometry.groups import neighbourhoods
 from ...geometry.index import CenterIndex
 from ...geometry.metric.metric import Metric
-from ...typing import FloatArray, IntArray
+from ...typing import IntArray
 from .exchanges import NONE, Partition, cost_at, keep_least, random_bits
 
 _CHOICES = 8
@@ -65,7 +65,7 @@ def _priced(part: Partition, i: int, a: int) -> float:
 
 
 @kernel
-def renew_choices(part: Partition, blur: float, keys: FloatArray, seen: IntArray, last: IntArray) -> None:
+def renew_choices(part: Partition, blur: float, keys: Floats, seen: Ints, last: Ints) -> None:
     """Keep the cheapest of a point's choices, and of those of two points in the clusters around it.
 
     The ranking is blurred by so many typical costs. Otherwise all the points of a dense spot would choose the

@@ -12,7 +12,7 @@ from ..._compiled.jit import inner, kernel
 from ..._compiled.state import Floats, Ints, ShortInts, State, zeroed
 from ...geometry.shortlists import NO_CENTER
 from ...model.limits import Limits
-from ...typing import FloatArray, IntArray
+from ...typing import FloatArray
 
 NONE = -1
 
@@ -81,7 +81,7 @@ def new_nodes(n_points: int, limits: Limits, prices: FloatArray) -> Nodes:
 
 
 @kernel
-def extend(old: Arcs, new: Arcs, points: IntArray, clusters: IntArray, distances: FloatArray) -> None:
+def extend(old: Arcs, new: Arcs, points: Ints, clusters: Ints, distances: Floats) -> None:
     """Copy ``old`` to ``new``, and add the given arcs that it lacks, which are sorted by point."""
     count = at = 0
     for i in range(len(old.first) - 1):
@@ -156,7 +156,7 @@ def link(arcs: Arcs, nodes: Nodes) -> None:
 
 
 @kernel
-def begin(arcs: Arcs, nodes: Nodes, loads: IntArray) -> None:
+def begin(arcs: Arcs, nodes: Nodes, loads: Ints) -> None:
     """Establish the invariant: each point takes its cheapest arc, and each cluster the quota of its price."""
     for i in range(len(loads)):
         best = bring_into_play(arcs, nodes, i)
@@ -170,7 +170,7 @@ def begin(arcs: Arcs, nodes: Nodes, loads: IntArray) -> None:
 
 
 @kernel
-def levels(arcs: Arcs, nodes: Nodes, out: FloatArray) -> None:
+def levels(arcs: Arcs, nodes: Nodes, out: Floats) -> None:
     """Each point's least distance plus price over its arcs."""
     for i in range(len(out)):
         out[i] = inf

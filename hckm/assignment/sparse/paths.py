@@ -8,7 +8,7 @@ quota may give way once its price has reached zero.
 from math import inf
 
 from ..._compiled.jit import inner, kernel
-from ...typing import IntArray
+from ..._compiled.state import Ints
 from .graph import NONE, Arcs, Nodes, add_load, bring_into_play
 
 
@@ -142,7 +142,7 @@ def _push(arcs: Arcs, nodes: Nodes, source: int, end: int, direction: int) -> No
 
 
 @kernel
-def repair(arcs: Arcs, nodes: Nodes, order: IntArray, work_limit: int) -> bool:
+def repair(arcs: Arcs, nodes: Nodes, order: Ints, work_limit: int) -> bool:
     """Whether the assignment is optimal on these arcs. If not, the work limit was reached."""
     k = len(order)
     while nodes.done < 2 * k:
@@ -156,7 +156,7 @@ def repair(arcs: Arcs, nodes: Nodes, order: IntArray, work_limit: int) -> bool:
 
 
 @kernel
-def admit(arcs: Arcs, nodes: Nodes, order: IntArray, work_limit: int) -> bool:
+def admit(arcs: Arcs, nodes: Nodes, order: Ints, work_limit: int) -> bool:
     """Bring the waiting arcs of the points in ``order`` into play, unless the work limit is reached first.
 
     The sizes are repaired after each point. That mends the prices, which often keeps the next points where

@@ -8,6 +8,7 @@ from math import inf
 import numpy as np
 
 from ..._compiled.jit import kernel
+from ..._compiled.state import Floats, FloatTable, Ints, IntTable
 from ...geometry.shortlists import Shortlists
 from ...model.limits import Limits
 from ...typing import FloatArray, IntArray
@@ -51,9 +52,7 @@ def misfit(sizes: IntArray, limits: Limits, prices: FloatArray) -> IntArray:
 
 
 @kernel
-def _count(
-    clusters: IntArray, distances: FloatArray, loads: IntArray, prices: FloatArray, sizes: IntArray
-) -> None:
+def _count(clusters: IntTable, distances: FloatTable, loads: Ints, prices: Floats, sizes: Ints) -> None:
     sizes[:] = 0
     for i in range(len(loads)):
         best, least = 0, inf

@@ -13,11 +13,12 @@ from scipy.linalg import eigh
 from scipy.linalg.blas import sdot, sgemm, snrm2
 
 from ..._compiled.jit import kernel, rough
+from ..._compiled.state import Singles, SingleTable
 from ..._compiled.threads import run_each, spans
 from ...typing import FloatArray, IntArray
 from ..axes import centered
 from .proof import Semidefinite, Triangles
-from .triangles import DRAWS, Singles, sweep, violated
+from .triangles import DRAWS, sweep, violated
 
 _PENALTY, _LEAST_PENALTY, _RETUNE_EVERY = 5.0, 0.1, 25
 _OVERSHOOT = 1.4  # The triangles' projection is inexact, and more of this can make the steps swing.
@@ -193,7 +194,13 @@ def _shares(values: FloatArray, total: int) -> FloatArray:
 
 @kernel
 def _update(
-    low_rank: Singles, costs: Singles, sums: Singles, target: Singles, numbers: Singles, first: int, last: int
+    low_rank: SingleTable,
+    costs: SingleTable,
+    sums: SingleTable,
+    target: SingleTable,
+    numbers: Singles,
+    first: int,
+    last: int,
 ) -> tuple[float, float]:
     """Project the entries, move the multipliers, and form the next matrix to project. Returns the squares of
     the primal and dual residuals."""

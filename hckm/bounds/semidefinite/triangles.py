@@ -3,12 +3,11 @@
 from math import inf
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._compiled.jit import inner, kernel
+from ..._compiled.state import IntTable, Singles, SingleTable
 from ...typing import IntArray
 
-Singles = NDArray[np.float32]
 DRAWS = 30  # for each point
 _VIOLATED = 3e-4  # as a share of the diagonal
 _NORM = 2.0  # The squared norm of a triangle's coefficients is 2.5, so this overshoots a little.
@@ -30,7 +29,7 @@ def violated(matrix: Singles, rng: np.random.Generator) -> IntArray:
 
 @kernel
 def sweep(
-    corners: IntArray, tolls: Singles, sums: Singles, target: Singles, least: float, most: float
+    corners: IntTable, tolls: Singles, sums: SingleTable, target: SingleTable, least: float, most: float
 ) -> None:
     """One pass of Hildreth's method. ``sums`` holds the tolls already, and ``target`` gets them."""
     for t in range(len(tolls)):

@@ -5,7 +5,7 @@ import math
 from ..._compiled.jit import inner, kernel
 from ..._compiled.lanes import LANES, load, root, store
 from ..._compiled.state import Floats, FloatTable, Ints, Points, State
-from ...typing import FloatArray, IntArray
+from ...typing import FloatArray
 from ..kernels import distance, long_distance
 
 
@@ -63,13 +63,13 @@ def cost_of(state: Measured, i: int, j: int, mass: float) -> float:
 
 
 @kernel
-def fill_costs(state: Weighted, rows: IntArray, clusters: IntArray, out: FloatArray) -> None:
+def fill_costs(state: Weighted, rows: Ints, clusters: Ints, out: Floats) -> None:
     for at in range(len(rows)):
         out[at] = cost_of(state, rows[at], clusters[at], state.masses[rows[at]])
 
 
 @kernel
-def fill_table(state: Weighted, first: int, out: FloatArray) -> None:
+def fill_table(state: Weighted, first: int, out: FloatTable) -> None:
     for row in range(len(out)):
         for j in range(out.shape[1]):
             out[row, j] = cost_of(state, first + row, j, state.masses[first + row])

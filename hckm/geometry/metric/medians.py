@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from ..._compiled.jit import inner, kernel
+from ..._compiled.state import FloatTable, Ints
 from ...typing import FloatArray, IntArray
 from ..distances import in_pieces
 from .costs import Measured, Weighted, raised, squared_distance
@@ -33,11 +34,11 @@ def improve_centers(state: Weighted, members: IntArray, starts: IntArray, *, rou
 @kernel
 def _improve_each(
     state: Weighted,
-    members: IntArray,
-    starts: IntArray,
+    members: Ints,
+    starts: Ints,
     first: int,
     stop: int,
-    scratch: FloatArray,
+    scratch: FloatTable,
     tolerance: float,
     most_steps: int,
 ) -> None:

@@ -5,6 +5,7 @@ from math import inf
 import numpy as np
 
 from ..._compiled.jit import kernel
+from ..._compiled.state import FloatTable, Ints, IntTable
 from ...typing import FloatArray, IntArray
 from ..distances import in_pieces
 from ..shortlists import NO_CENTER, Piece, Shortlists, offer
@@ -116,7 +117,7 @@ def _matched(candidates: IntArray, costs: FloatArray, most_pairs: float) -> IntA
 
 
 @kernel
-def _nearest_members(state: Weighted, members: IntArray, starts: IntArray, lists: Piece) -> None:
+def _nearest_members(state: Weighted, members: Ints, starts: Ints, lists: Piece) -> None:
     width = lists.centers.shape[1]
     for j in range(len(lists.rows)):
         for at in range(starts[j], starts[j + 1]):
@@ -129,9 +130,7 @@ def _nearest_members(state: Weighted, members: IntArray, starts: IntArray, lists
 
 
 @kernel
-def _add_up(
-    state: Weighted, members: IntArray, starts: IntArray, candidates: IntArray, costs: FloatArray
-) -> None:
+def _add_up(state: Weighted, members: Ints, starts: Ints, candidates: IntTable, costs: FloatTable) -> None:
     for j in range(len(candidates)):
         count = 0
         for at in range(candidates.shape[1]):

@@ -1,13 +1,12 @@
 """Lloyd's steps in compiled code: an exact assignment, then each centre to its centroid."""
 
 from ..._compiled.jit import inner, kernel
-from ..._compiled.state import FloatTable, State
+from ..._compiled.state import Floats, FloatTable, State
 from ...assignment.dense.bundling import bundle
 from ...assignment.dense.network import Network
 from ...assignment.dense.paths import repair
 from ...assignment.dense.shedding import MOST_ROUNDS, shed
 from ...assignment.dense.start import begin, clear, place
-from ...typing import FloatArray
 from .exchange import exchange
 
 GOING, FIXED_POINT, OVER = range(3)
@@ -70,7 +69,7 @@ def recenter(net: Network, state: LloydState) -> int:
 
 
 @kernel
-def judge(net: Network, state: LloydState, before: FloatArray, after: FloatArray) -> int:
+def judge(net: Network, state: LloydState, before: Floats, after: Floats) -> int:
     """Like :func:`recenter`, once the centres have been moved and each cluster's cost has changed so."""
     cost = gain = dearest = 0.0
     for j in range(len(after)):

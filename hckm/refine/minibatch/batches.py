@@ -6,14 +6,11 @@ Its load fades alike. Both are 1 on average. Threads may split the first and the
 
 from math import exp, inf
 
-import numpy as np
-
 from ..._compiled.jit import inner, kernel
 from ..._compiled.lanes import LANES, load, minimum, splat, splat_index, store, where
-from ..._compiled.state import Floats, FloatTable, Ints, IntTable, State
+from ..._compiled.state import AnyPoints, Floats, FloatTable, Ints, IntTable, State
 from ...geometry.kernels import long_distance
 from ...geometry.screen import BLOCK, LENGTH, Columns, Rows, multiply_rows, round_center
-from ...typing import IntArray, Vectors
 
 _TRUSTED = 4.0  # An estimate below so many times the bound on its error is replaced by the distance.
 
@@ -72,7 +69,7 @@ def begin(state: Memory, k: int, fade: float, pace: float) -> None:
 
 @kernel
 def shortlist(
-    state: Memory, columns: Columns, rows: Rows, points: Vectors, batch: IntArray, start: int, stop: int
+    state: Memory, columns: Columns, rows: Rows, points: AnyPoints, batch: Ints, start: int, stop: int
 ) -> None:
     distances, lengths = rows.estimates[0], columns.lengths
     for first in range(start, stop, BLOCK):
@@ -103,7 +100,7 @@ def shortlist(
 
 
 @kernel
-def decide(state: Memory, batch: IntArray, changes: np.ndarray) -> None:
+def decide(state: Memory, batch: Ints, changes: Floats) -> None:
     """Move the points one by one, so that each sees the loads that the others left.
 
     ``changes`` is room for how far each cluster's charge has risen within the batch.
@@ -139,7 +136,7 @@ def decide(state: Memory, batch: IntArray, changes: np.ndarray) -> None:
 
 @kernel
 def pull(
-    state: Memory, columns: Columns, rows: Rows, points: Vectors, batch: IntArray, start: int, stop: int
+    state: Memory, columns: Columns, rows: Rows, points: AnyPoints, batch: Ints, start: int, stop: int
 ) -> None:
     """Move the centres from ``start`` to ``stop`` as was decided, and round them for the next batch."""
     centers, d = columns.centers, points.shape[1]

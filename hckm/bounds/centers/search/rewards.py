@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ...._compiled.jit import kernel
+from ...._compiled.state import Floats, FloatTable
 from ...._compiled.threads import run_each, spans
 from ....budget import Effort
 from ....typing import FloatArray, IntArray
@@ -254,7 +255,7 @@ def _best_of_each(group: IntArray, keys: FloatArray, quotas: IntArray) -> IntArr
 
 
 @kernel
-def _finish(ascent: Ascent, covers: FloatArray, start: FloatArray, reaches: FloatArray) -> float:
+def _finish(ascent: Ascent, covers: FloatTable, start: Floats, reaches: Floats) -> float:
     """Write the gradient, and return the rewards' own part of the value.
 
     A penalty keeps the rewards near ``start``, where the lists were made.
