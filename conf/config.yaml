@@ -16,7 +16,7 @@ zip: null    # swept keys whose values go together, such as [instance.path,k]
 # The instance's shape. null keeps the instance's own.
 n: null
 d: null
-k: null
+k: null         # a number, fewest or cheapest
 size_min: null  # one number, or a list with one for each cluster
 size_max: null
 slack: null     # size_max = ceil(slack * n / k); 1.1 if there is no other capacity; inf for no limit

@@ -14,7 +14,7 @@ from hckm import __version__
 from .running.console.closing_table import results_text
 from .running.streams import tolerant_streams
 from .running.sweeps.driver import INTERRUPTED, launch
-from .running.sweeps.hydra_internals import CONFIG_PATH, HYDRA_VERSION, get_args_parser
+from .running.sweeps.hydra_internals import CONFIG_PATH, HYDRA_VERSION, get_args_parser, lazy_help_allowed
 from .running.sweeps.overrides import checked_overrides
 
 _FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
@@ -39,6 +39,7 @@ def main() -> None:
         sys.exit(code)
 
 
+@lazy_help_allowed()
 def _parser() -> ArgumentParser:
     """Hydra's, with hckm's version in place of Hydra's."""
     parser = ArgumentParser(
@@ -61,6 +62,7 @@ def _run(parser: ArgumentParser, arguments: Namespace) -> int:
     return 0 if summary.ok else _FAILED
 
 
+@lazy_help_allowed()
 def _answer(arguments: Namespace) -> int:
     checked = dict(zip(arguments.overrides, checked_overrides(arguments.overrides), strict=True))
     sys.argv[1:] = [checked.get(word, word) for word in sys.argv[1:]]

@@ -154,11 +154,14 @@ def _converse(
 
 def _serve() -> None:
     program, deadline = pickle.load(sys.stdin.buffer)
+    # The answers get the pipe to themselves, since a library may print, as HiGHS 1.16.0 does its banner.
+    answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
     def send(outcome: Outcome | None) -> None:
         try:
-            pickle.dump(outcome and tuple(outcome), sys.stdout.buffer)
-            sys.stdout.buffer.flush()
+            pickle.dump(outcome and tuple(outcome), answers)
+            answers.flush()
         except OSError:
             os._exit(0)
 
@@ -167,8 +170,7 @@ def _serve() -> None:
         os._exit(0)
 
     Thread(target=end_with_the_parent, daemon=True).start()
-    sys.stdout.flush()
-    sys.stdout.buffer.write(b"\n" + _GREETING)
+    answers.write(b"\n" + _GREETING)
     _solve(Program(*program), deadline, send, Event())
     send(None)
 

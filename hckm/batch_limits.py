@@ -58,7 +58,9 @@ class BatchLimits:
         if self.fitted_to_demands and self.demands is None and np.any(limit):
             raise ValueError(
                 "The limits count demands, since fit was given some. Pass the demands of these samples too, "
-                "or lift the limits with predict(X, size_min=None, size_max=None)."
+                "or lift the limits with predict(X, size_min=None, size_max=None). A search such as "
+                "GridSearchCV passes them on only after sklearn.set_config(enable_metadata_routing=True) and "
+                "set_fit_request(demands=True).set_score_request(demands=True)."
             )
         return limit
 

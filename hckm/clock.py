@@ -74,6 +74,10 @@ class Clock:
         above = [entry for entry in self._found if entry[1] > cost]
         return (*above, (self._found[len(above)][0], cost))
 
+    def part(self, share: float) -> "Clock":
+        """A clock of its own for a whole solve within this one, with a share of the remaining time."""
+        return Clock(None if self.time_limit == math.inf else max(share * self.remaining(), 1e-9))
+
     @contextmanager
     def unrecorded(self) -> Iterator[None]:
         """For work on a part or a relaxation, whose costs do not belong in the history."""

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass, replace
+from copy import deepcopy
+from dataclasses import KW_ONLY, dataclass, fields, is_dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Cluster
 from sklearn.utils import Tags, check_random_state, gen_batches
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from . import hmetric, km, refine
 from .assigning import assign
 from .assignment.protocol import Assignment
 from .batch_limits import BatchLimits, inward
@@ -20,6 +22,8 @@ from .checks import (
     distance_table,
     generator,
     is_word,
+    name_of,
+    option,
     point_array,
     point_values,
     refuse_masked,
@@ -37,6 +41,7 @@ from .refine.search import SEARCHES
 from .solving import solve
 from .typing import FloatArray, SizeLimit
 
+_BUILTINS: dict[str, Any] = {"km": km.BUILTINS, "h": hmetric.BUILTINS, "refine": refine.BUILTINS}
 _RANDOM_STARTS = 10
 _ROUNDING = 1e-12  # a relative difference that rounding alone explains
 
@@ -48,7 +53,8 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
     The parameters up to ``n_jobs`` are those of ``k_means_constrained.KMeansConstrained``, in its order.
 
     Args:
-        n_clusters: The number of clusters. None is left empty.
+        n_clusters: The number of clusters, or ``"fewest"`` or ``"cheapest"`` as in :func:`hckm.solve`. None
+            is left empty.
         size_min: The fewest samples of a cluster: one number, one per cluster, or None. A fraction is
             rounded up.
         size_max: The most, likewise. A fraction is rounded down.
@@ -72,6 +78,7 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
             so is the closing assignment that makes ``labels_`` agree with :meth:`predict`.
 
     Attributes:
+        n_clusters_: The number of clusters, which was found if ``n_clusters`` is a word.
         cluster_centers_: Shape (n_clusters, n_features), and float32 if X is. They are the centroids of
             ``labels_`` if the descent reached a fixed point, and else of the labels one step before. With
             ``metric="precomputed"`` they have no columns.
@@ -91,7 +98,7 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
     ([3, 3], 206.67)
     """
 
-    n_clusters: int = 8
+    n_clusters: int | Literal["fewest", "cheapest"] = 8
     size_min: SizeLimit | None = None
     size_max: SizeLimit | None = None
     init: Any = "k-means++"
@@ -204,6 +211,16 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         """Minus the cost of :meth:`predict`. ``size_max`` grows in proportion for too large a batch."""
         return -self._assign(X, sample_weight, demands, BatchLimits.stretched).cost
 
+    def set_params(self, **params: Any) -> Self:
+        """A key such as ``km__oversampling`` sets an argument of that subroutine, also of a named one."""
+        nested = {key: value for key, value in params.items() if key.startswith(("km__", "h__", "refine__"))}
+        super().set_params(**{key: value for key, value in params.items() if key not in nested})
+        for key, value in nested.items():
+            name, _, argument = key.partition("__")
+            part = option(getattr(self, name), name, _BUILTINS[name])
+            setattr(self, name, _with_argument(part, argument, value))
+        return self
+
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "cluster_centers_")
 
@@ -216,8 +233,12 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         return tags
 
     @property
-    def _n_features_out(self) -> int:
+    def n_clusters_(self) -> int:
         return len(self.cluster_centers_)
+
+    @property
+    def _n_features_out(self) -> int:
+        return self.n_clusters_
 
     def _on_table(self) -> bool:
         return is_word(self.metric, "precomputed")
@@ -326,6 +347,8 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         return run
 
     def _first_centers(self, points: FloatArray, rng: np.random.Generator) -> FloatArray:
+        if isinstance(self.n_clusters, str):
+            raise ValueError(f"With n_clusters={self.n_clusters!r}, init must be 'k-means++'.")
         given, k = self.init, whole_number(self.n_clusters, "n_clusters", 1)
         if self._on_table():
             raise ValueError(
@@ -367,6 +390,17 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         if self.facility_capacity is None:
             return assign(points, centers, upper, **options)
         return assign(points, None, upper, facilities=centers, **options)
+
+
+def _with_argument(part: Any, key: str, value: Any) -> Any:
+    """A changed copy, since the built-in parts are frozen, and others may be shared."""
+    if hasattr(part, "set_params"):
+        return deepcopy(part).set_params(**{key: value})
+    name, _, inner = key.partition("__")
+    known = [field.name for field in fields(part) if field.init] if is_dataclass(part) else []
+    if name not in known:
+        raise ValueError(f"{name_of(part)} has no parameter {name!r}. It has: {', '.join(known) or 'none'}.")
+    return replace(part, **{name: _with_argument(getattr(part, name), inner, value) if inner else value})
 
 
 def _amounts(n: int, **given: ArrayLike | None) -> dict[str, Any]:

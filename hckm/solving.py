@@ -1,6 +1,7 @@
 """The one call that solves: it checks the arguments, runs Algorithm 1, and may certify the run."""
 
-from typing import Any
+from copy import deepcopy
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,9 @@ from . import hmetric, km as kmeans, refine as refinements
 from ._compiled.ahead import Expecting
 from .checks import generator, option
 from .clock import Clock, Progress
+from .counting.cheapest import cheapest
+from .counting.family import Family
+from .model.counts import require_open
 from .model.instance import Instance
 from .model.solution import Solution
 from .needs import for_solving
@@ -20,8 +24,8 @@ from .typing import SizeLimit
 
 def solve(
     X: ArrayLike,
-    n_clusters: int,
-    size_max: SizeLimit | None,
+    n_clusters: int | Literal["fewest", "cheapest"],
+    size_max: SizeLimit | None = None,
     *,
     size_min: SizeLimit | None = 0,
     demands: ArrayLike | None = None,
@@ -44,7 +48,9 @@ def solve(
 
     Args:
         X: Points, shape (n, d). A flat sequence is n points in one dimension.
-        n_clusters: k.
+        n_clusters: k, or a word that leaves it open. ``"fewest"`` is the least k that meets the limits.
+            ``"cheapest"`` searches for the k with the least cost, and needs ``size_min``. The guarantee is
+            then ``"none"``, unless the limits allow only one k.
         size_max: The most points of a cluster: one number, one per cluster, or None for no limit.
         size_min: The fewest, likewise.
         demands: What each point counts against the limits, shape (n,). The limits then bound sums of demands,
@@ -83,23 +89,37 @@ def solve(
     >>> solution = solve([0, 1, 2, 3, 20, 21], n_clusters=2, size_max=3)
     >>> solution.sizes.tolist(), round(solution.cost, 2)
     ([3, 3], 206.67)
+    >>> solve([1, 2, 3, 10, 11, 12, 20, 21, 22], "cheapest", 5, size_min=3).sizes.tolist()
+    [3, 3, 3]
     """
     km, h = option(km, "km", kmeans.BUILTINS), option(h, "h", hmetric.BUILTINS)
     refine = option(refine, "refine", refinements.BUILTINS)
     rng, clock = generator(random_state), Clock(time_limit, progress)
 
+    options = dict[str, Any](demands=demands, sample_weight=sample_weight, power=power, metric=metric)
+    options |= {"facilities": facilities, "facility_capacity": facility_capacity}
+
+    def solved(instance: Instance, last_step: refinements.Refinement, *, is_trial: bool = True) -> Solution:
+        for plugin in (km, h, refine):
+            require_support(plugin, instance)
+        with Expecting(for_solving, instance, km, h, refine):
+            return run(instance, km, h, last_step, deepcopy(rng) if is_trial else rng, bool(recenter))
+
     with clock.stage("feasibility"):  # Steps 1 and 2
-        options = dict[str, Any](demands=demands, sample_weight=sample_weight, power=power, metric=metric)
-        options |= {"facilities": facilities, "facility_capacity": facility_capacity}
+        if isinstance(n_clusters, str):
+            require_open(n_clusters, size_max, size_min, facility_capacity, start)
+            family = Family.of(X, size_max, size_min, **options)
+            if n_clusters == "cheapest" and len(family.counts) > 1:
+                return cheapest(family, solved, refine, clock, rng)
+            n_clusters, _ = family.fewest(solved, clock)
         instance = Instance.create(X, n_clusters, size_max, size_min, clock, keep_float32=True, **options)
         instance = prepared(instance)
-    for plugin in (km, h, refine) if start is None else (refine,):
-        require_support(plugin, instance)
     if start is not None:
+        require_support(refine, instance)
         return resume(instance, start, refine, rng)
     certify = bool(certify) and instance.analysed
-    with clock.share(0.5 if certify else 1.0), Expecting(for_solving, instance, km, h, refine):
-        solution = run(instance, km, h, refine, rng, bool(recenter))
+    with clock.share(0.5 if certify else 1.0):
+        solution = solved(instance, refine, is_trial=False)
     if not certify:
         return solution
     from .bounds.factors import certified  # A plain solve need not load the bounds.

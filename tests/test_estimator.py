@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+import sklearn
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 from sklearn.base import clone
@@ -183,3 +184,25 @@ def test_a_bad_parameter_is_named_and_nothing_is_fitted(options):
         model.fit(X)
     with pytest.raises(NotFittedError):
         model.predict(X)
+
+
+def test_a_grid_search_reaches_the_arguments_of_a_named_subroutine():
+    grid = {"km__oversampling": [1, 4], "refine__lloyd__max_iter": [5]}
+    search = GridSearchCV(hckm.CapacitatedKMeans(3, random_state=0), grid, cv=2, error_score="raise").fit(
+        IRIS
+    )
+    best = search.best_estimator_
+    assert best.km == hckm.km.KMeansPP(search.best_params_["km__oversampling"])
+    assert best.refine.lloyd.max_iter == 5
+    with pytest.raises(ValueError, match=r"no parameter 'over'\. It has: oversampling"):
+        best.set_params(km__over=2)
+
+
+def test_a_grid_search_with_demands_works_as_its_error_says():
+    model, demands = hckm.CapacitatedKMeans(3, size_max=120, random_state=0), 1 + np.arange(150) % 3
+    search = GridSearchCV(model, {"n_clusters": [3, 4]}, cv=2, error_score="raise")
+    with pytest.raises(ValueError, match="enable_metadata_routing=True"):
+        search.fit(IRIS, demands=demands)
+    with sklearn.config_context(enable_metadata_routing=True):
+        model.set_fit_request(demands=True).set_score_request(demands=True)
+        assert np.isfinite(search.fit(IRIS, demands=demands).cv_results_["mean_test_score"]).all()

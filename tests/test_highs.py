@@ -80,11 +80,20 @@ def test_a_child_that_is_killed_is_reported(monkeypatch):
     def start_and_kill():
         child = start()
         child.kill()
+        child.wait()  # It has gone when it is killed again.
         return child
 
     monkeypatch.setattr(_highs, "_start_child", start_and_kill)
     with pytest.raises(RuntimeError, match=r"HiGHS ended early.*memory"):
         Milp()(problem_of(150, 50), np.random.default_rng(0))
+
+
+def test_what_a_library_prints_does_not_spoil_the_answer(monkeypatch, tmp_path):
+    hook = "import os, sys; sys.addaudithook(lambda event, _: event == 'import' and os.write(1, b'banner'))"
+    (tmp_path / "sitecustomize.py").write_text(hook)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(_highs, "_MOST_COLUMNS_ON_A_THREAD", 0)
+    assert Milp()(problem_of(12, 4), np.random.default_rng(0)).factor == hckm.Factor(1.0, "proved")
 
 
 def test_the_child_ends_when_its_parent_is_killed():

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from hydra.utils import get_object
 
+import hckm
 from hckm.checks import (
     amount_vector,
     distance_table,
@@ -41,6 +42,8 @@ def with_shape(instance: Mapping[str, Any], shape: Mapping[str, Any]) -> dict[st
     merged = {name: value for name, value in instance.items() if value is not None or name not in SHAPE_KEYS}
     if "slack" in given or "size_max" in given:
         merged = {name: value for name, value in merged.items() if name not in ("slack", "size_max")}
+    if isinstance(given.get("k"), str):  # A generator still needs its own k, and a slack is for that k.
+        merged = {{"k": "own_k"}.get(name, name): value for name, value in merged.items() if name != "slack"}
     return merged | given
 
 
@@ -59,7 +62,8 @@ def build_problem(config: Mapping[str, Any]) -> Problem:
     loader = get_object(config["_target_"])
     taken = inspect.signature(loader).parameters
     left = {name: config[name] for name in SHAPE_KEYS if name in config and name not in taken}
-    loaded = loader(**{name: value for name, value in config.items() if name not in (*left, "_target_")})
+    given = {name: value for name, value in config.items() if name not in (*left, "_target_", "own_k")}
+    loaded = loader(**given | ({"k": config["own_k"]} if "own_k" in config and "k" in taken else {}))
     source = loaded if isinstance(loaded, Dataset) else Dataset(loaded)
     check = distance_table if source.metric == "precomputed" else point_array
     whole = check(source.points, "The instance")
@@ -76,12 +80,14 @@ def build_problem(config: Mapping[str, Any]) -> Problem:
     k = config.get("k", source.k)
     if k is None and demands is not None and source.size_max is not None:
         raise ValueError(
-            "This instance has a capacity, but no number of clusters of its own. Give one with k=, such as "
-            "the one that `hckm cluster` finds for it."
+            "This instance has a capacity, but no number of clusters of its own. Give one, or k=fewest."
         )
     if k is None:
         raise ValueError("This instance has no number of clusters of its own. Give one, such as k=5.")
-    k = whole_number(k, "k", 1)
+    found = None
+    if isinstance(k, str):
+        found, config = _counted(config, source, points, demands=demands, sample_weight=weights, **measure)
+    k = whole_number(k if found is None else len(found.centers), "k", 1)
     problem = Problem(
         points, k, *_limits(config, source, len(points), k, demands), source, demands, weights, **measure
     )
@@ -92,9 +98,30 @@ def build_problem(config: Mapping[str, Any]) -> Problem:
     if altered := remeasured or own != (points.shape, k, problem.size_min, problem.size_max):
         kept = {name: getattr(source, name) for name in ("name", "credit", "columns", "notes")}
         source = Dataset(points, **kept, known_labels=_known_labels(source, rows))
+    if found is not None and altered:
+        source = replace(source, known_labels=found.labels)
     if source.known_cost is None and source.known_labels is None and not problem.measure:
         source = replace(source, known_cost=best_known_cost(config["_target_"], problem))
     return replace(problem, source=source, altered=altered)
+
+
+def _counted(
+    config: Mapping[str, Any], source: Dataset, points: FloatArray, **options: Any
+) -> tuple["hckm.Solution", dict[str, Any]]:
+    """The default solver's answer to a word for k, so that every method and seed gets the same problem.
+
+    Also the config with the limits that this took.
+    """
+    if (word := config["k"]) not in ("fewest", "cheapest"):
+        raise ValueError(f"k must be a whole number, fewest or cheapest, got {word!r}.")
+    if config.get("slack") not in (None, math.inf, "inf"):
+        raise ValueError(f"A slack depends on k, so k={word} needs the capacity as size_max.")
+    has_own = config.get("size_max") is None and config.get("slack") is None
+    size_max = source.size_max if has_own else config.get("size_max")
+    size_min = config.get("size_min", source.size_min if has_own else 0)
+    found = hckm.solve(points, word, size_max, size_min=size_min, **options)
+    limits = {"size_min": size_min, "size_max": size_max, "slack": math.inf if size_max is None else None}
+    return found, {**config, **limits}
 
 
 def _known_labels(source: Dataset, rows: Any) -> np.ndarray | None:

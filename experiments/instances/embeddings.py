@@ -12,7 +12,12 @@ from .dataset import Dataset
 
 _FILE = "model.safetensors"
 _EXTRA = "Install hckm with the extra [embeddings]."
-# The files behind the figures of the manual. Other models are taken as they are.
+# The revisions and the files behind the figures of the manual. Other models are taken as they are.
+_REVISIONS = {
+    "sentence-transformers/all-MiniLM-L6-v2": "1110a243fdf4706b3f48f1d95db1a4f5529b4d41",
+    "sentence-transformers/all-mpnet-base-v2": "e8c3b32edf5434bc2275fc9bab85f82640a19130",
+    "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2": "e8f8c211226b894fcb81acc59f3b34ba3efd5f42",
+}
 _CHECKSUMS = {
     "sentence-transformers/all-MiniLM-L6-v2": (
         "53aa51172d142c89d9012cce15ae4d6cc0ca6895895114379cacb4fab128d9db"
@@ -60,7 +65,7 @@ def _download(model: str, within: Path) -> Path:
     except ImportError as error:
         raise Unavailable(f"huggingface-hub is not installed. {_EXTRA}") from error
     try:
-        return Path(hf_hub_download(model, _FILE))
+        return Path(hf_hub_download(model, _FILE, revision=_REVISIONS.get(model)))
     except Exception as error:  # The Hub's client raises those of its HTTP library too.
         raise OSError(
             f"Could not download the {_FILE} of {model} ({type(error).__name__}). Check the name, or save "

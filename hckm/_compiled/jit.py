@@ -30,12 +30,15 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 class Kernel(CPUDispatcher):
     """It is compiled for the types that its annotations name, so that can be done before its first call."""
 
+    _cache: KernelCache
+    _insert: Callable[..., None]
+
     @cached_property
     def declared(self) -> list[Signature]:
         hints = get_type_hints(self.py_func, include_extras=True)
         return list(product(*(compiled_types(hint) for name, hint in hints.items() if name != "return")))
 
-    def compile(self, sig: Signature) -> Any:
+    def compile(self, sig: Any) -> Any:
         if sig in self.overloads or self._cache.has(sig):
             return super().compile(sig)
         with compiling(self._cache), self._cache.claimed(sig):
@@ -48,11 +51,11 @@ class Kernel(CPUDispatcher):
                 if is_mine:
                     super().compile(sig)
 
-    def get_call_template(self, args: Signature, kws: Any) -> Any:
+    def get_call_template(self, args: Any, kws: Any) -> Any:
         return super().get_call_template(self._nearest(tuple(map(unliteral, args))), kws)
 
     def _compile_for_args(self, *args: Any) -> Any:
-        given = tuple(map(self.typeof_pyval, args))
+        given: Signature = tuple(map(self.typeof_pyval, args))
         entry = self.compile(declared := self._nearest(given))
         if given != declared:  # Numba's own search takes only exact matches.
             self._insert([kind._code for kind in given], entry, False)

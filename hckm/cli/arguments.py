@@ -5,7 +5,7 @@ import csv
 import math
 import re
 from collections.abc import Callable, Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 
@@ -24,13 +24,27 @@ _EXAMPLES = """\
 examples:
   hckm cluster pupils.csv -k 4 --balanced --standardize -o classes.csv
   hckm cluster stops.xlsx --size-max 25 --latlon -o routes.xlsx --plot map.png
+  hckm cluster incomes.csv --size-min 5 --standardize -o groups.csv
   hckm cluster orders.csv --demand kg --size-max 1200 -o vans.csv
   hckm cluster shops.csv -k 5 --latlon --power 1 --facilities depots.csv
   hckm cluster shops.csv -k 5 --size-max 40 --power 1 --distances minutes.csv
   hckm cluster points.npy --size-max 50,30,20 --certify > clusters.csv"""
 
 
+class _Once(argparse.Action):
+    """Stores a value. argparse would let a repetition override it in silence."""
+
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: str | None = None) -> None:
+        if (first := vars(namespace).setdefault("_given", {}).setdefault(self.dest, values)) != values:
+            parser.error(f"{option_string} is given twice, as {first} and as {values}, but takes one value")
+        setattr(namespace, self.dest, values)
+
+
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.register("action", None, _Once)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"hckm: error: {message} (see '{self.prog} --help')\n")
 
@@ -66,15 +80,23 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     may_bring_capacity = ".vrp" in (arguments.file or "").lower()
     _read_sizes(arguments, cluster, may_have_demands=arguments.demand is not None or may_bring_capacity)
     _settle_cluster_count(arguments, cluster)
-    # k stays open only if ``--size-max`` or the file can tell it later.
-    if arguments.k is None and arguments.size_max is None and not may_bring_capacity:
-        cluster.error("give the number of clusters with -k, or their greatest size with --size-max")
+    has_capacity = arguments.size_max is not None or may_bring_capacity or arguments.facility_capacity
+    if arguments.k is None and not has_capacity:
+        if not arguments.size_min:
+            cluster.error("give the number of clusters with -k, or their greatest size with --size-max")
+        arguments.k = "cheapest"
+    if arguments.k == "fewest" and not has_capacity:
+        cluster.error("-k fewest needs --size-max, since without it one cluster holds all rows")
+    if arguments.k == "cheapest" and not arguments.size_min:
+        cluster.error("-k cheapest needs --size-min, since without it more clusters are always cheaper")
+    if arguments.k == "cheapest" and arguments.balanced:
+        cluster.error("--balanced needs -k with a number, or --size-max")
     return arguments
 
 
 def _add_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("sizes").add_argument
-    add("-k", type=_whole(1), help="the number of clusters (default: the fewest that fit --size-max)")
+    add("-k", type=_count, help="the number of clusters, 'fewest' (default with --size-max) or 'cheapest'")
     add("--size-max", metavar="U", help="the most rows in a cluster, or one each: 50,30,20")
     add("--size-min", metavar="L", help="the fewest rows in a cluster, or one each")
     add("--balanced", action="store_true", help="make the sizes differ by at most one")
@@ -179,6 +201,8 @@ def _settle_cluster_count(arguments: argparse.Namespace, parser: _Parser) -> Non
     hint = "".join(f". {text.rstrip('.')}" for text in comma_hints(arguments))
     for flag, limits in (("--size-max", arguments.size_max), ("--size-min", arguments.size_min)):
         if isinstance(limits, list):
+            if isinstance(arguments.k, str):
+                parser.error(f"{flag} lists one size for each cluster, so -k cannot be {arguments.k}{hint}")
             arguments.k = arguments.k or len(limits)
             if len(limits) != arguments.k:
                 parser.error(f"{flag} lists {len(limits)} sizes, but there are {arguments.k} clusters{hint}")
@@ -215,6 +239,15 @@ def _whole(minimum: int) -> Callable[[str], int]:
         return int(text)
 
     return parse
+
+
+def _count(text: str) -> int | str:
+    if (word := text.strip().lower()) in ("fewest", "cheapest"):
+        return word
+    if not word.isdecimal() or not int(word):
+        expected = "a whole number of at least 1, 'fewest' or 'cheapest'"
+        raise argparse.ArgumentTypeError(f"expected {expected}, got {text!r}")
+    return int(word)
 
 
 def _amount(positive: int) -> Callable[[str], float]:

@@ -10,6 +10,7 @@ import numpy as np
 
 import hckm
 
+from ..clock import Clock
 from ..errors import InfeasibleInstance, NoSolutionFound
 from ..model.measures import Sphere
 from ..tables.columns.amounts import Amounts, read_amounts
@@ -22,7 +23,7 @@ from . import report
 from .arguments import comma_hints, split_columns
 from .distances import distances_of, on_distances, rows_of
 from .facilities import Facilities, among_coordinates, naming, own_capacities
-from .limits import SizeOptions, fewest_clusters, resolve_limits
+from .limits import SizeOptions, resolve_limits
 from .output import check_destinations, suffix_of, whole_file
 from .progress import ProgressBar
 from .space import EARTH_RADIUS_KM, Space, flat_space, sphere_space
@@ -54,9 +55,9 @@ def run(arguments: Namespace) -> None:
         limits = resolve_limits(arguments, len(space.points), amounts)
         report.tell(report.describe_input(table, space))
         _tell_notes(table, [*report.scale_note(space), *comma_hints(arguments)])
-        if limits.demands is not None and arguments.k is None:
+        if limits.n_clusters == "fewest":
             limits = _with_fewest_clusters(arguments, space, limits)
-        solution = _solve(arguments, space, limits, facilities)
+        solution, limits = _solve(arguments, space, limits, facilities)
     except (InfeasibleInstance, NoSolutionFound) as error:
         if "row" in getattr(error, "facts", {}):
             error.facts["row"] = table.row_number(int(error.facts["row"]))
@@ -104,8 +105,20 @@ def _space(arguments: Namespace, table: Table, reserved: dict[int, str]) -> Spac
 
 
 def _with_fewest_clusters(arguments: Namespace, space: Space, limits: SizeOptions) -> SizeOptions:
+    """The library's ``"fewest"``, with notes on the other numbers of clusters."""
     with ProgressBar("counting the clusters"):
-        k, possible = fewest_clusters(limits, space, arguments.seed)
+        from ..counting.family import Family
+
+        def solve(instance: "hckm.Instance", refine: Any) -> "hckm.Solution":
+            k, seed = instance.n_clusters, arguments.seed
+            return hckm.solve(n_clusters=k, refine=refine, random_state=seed, **family.arguments)
+
+        amounts = {"demands": limits.demands, "sample_weight": limits.sample_weight}
+        family = Family.of(space.points, limits.size_max, limits.size_min, **amounts, **space.measure)
+        k, possible = family.fewest(solve, Clock())
+    if limits.size_min and arguments.k is None and (most := family.counts[-1]) > k:
+        span = f"{k:,} {'or' if most == k + 1 else 'to'} {most:,}"
+        report.tell([f"Note: k may be {span}, and this is the fewest. For the least cost, add -k cheapest."])
     if possible < k:
         note = f"Note: No way to fit the demands into fewer than {k:,} clusters was found, but {possible:,} "
         report.tell([f"{note}are not ruled out. To look for longer, give -k and --time-limit."])
@@ -114,7 +127,8 @@ def _with_fewest_clusters(arguments: Namespace, space: Space, limits: SizeOption
 
 def _solve(
     arguments: Namespace, space: Space, limits: SizeOptions, facilities: Facilities | None
-) -> "hckm.Solution":
+) -> tuple["hckm.Solution", SizeOptions]:
+    """The limits come back with the number of clusters that was found."""
     seconds = arguments.time_limit
     with ProgressBar("loading the solver") as progress:
         if seconds:  # Loading the compiled code would otherwise use up a short time limit.
@@ -131,11 +145,13 @@ def _solve(
             time_limit=seconds / 2 if seconds and arguments.certify else seconds,
             progress=progress,
         )
+    was_open, limits = limits.n_clusters == "cheapest", limits._replace(n_clusters=len(solution.centers))
     if not arguments.certify:
         report.tell(report.describe_result(solution, limits, space, facilities))
-        return solution
+        return solution, limits
     best = _certify(arguments, space, limits, solution)
     notes = [report.describe_certificate(best.cost, best.lower_bound, best.method)]
+    notes += [f"Note: The proof is for k = {limits.n_clusters:,}, and says nothing of another k."] * was_open
     if not np.array_equal(best.labels, solution.labels) or best.cost < (1 - 1e-9) * solution.cost:
         notes.insert(
             0, f"Note: The proof found better clusters than the first, which cost {solution.cost:.8g}."
@@ -144,7 +160,7 @@ def _solve(
             space.points, **limits._asdict(), **space.measure, start=cast(Any, best), refine="none"
         )
     report.tell([*report.describe_result(solution, limits, space, facilities), *notes])
-    return solution
+    return solution, limits
 
 
 def _certify(

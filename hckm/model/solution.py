@@ -27,7 +27,8 @@ class Solution:
         cost: The sum of each point's weight times its distance to its centre, to the power.
         guarantee: What is proved about ``cost`` over the optimum.
         costs: The cost after each stage. ``"km"`` is cost(S), ``"h"`` is cost_H(C), ``"partition"`` is
-            cost_D(C), and ``"update"`` and ``"refine"`` are costs at the best centres.
+            cost_D(C), and ``"update"`` and ``"refine"`` are costs at the best centres. For the cheapest k
+            those are the stages of the first k that was tried, and ``"count"`` is the search from there.
         timings: Wall seconds of ``"feasibility"``, of each stage in ``costs``, and their ``"total"``.
         cpu_timings: The same in CPU seconds, summed over threads.
         representing_set: S, as the H subroutine saw it.

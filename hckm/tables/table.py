@@ -94,6 +94,7 @@ class Table:
         notes: What was assumed or skipped, for the user to check. Later steps append to it.
         roles: By position, why the file's format says that a column is no feature, or "" if it is one.
         coordinates: The positions of the points, in a format that has a place for them.
+        projection: The name of their flat map, where the file says that they are not degrees.
         demand: The position of the demands, in a format that has a place for them.
         capacity: The most demand that the file allows in one cluster.
         document: What the format's writer needs to give back all that the file had.
@@ -112,6 +113,7 @@ class Table:
     reread: Callable[[], pa.Table] | None = None
     roles: dict[int, str] = field(default_factory=dict)
     coordinates: list[int] | None = None
+    projection: str | None = None
     demand: int | None = None
     capacity: float | None = None
     document: Any = None
@@ -185,3 +187,10 @@ def from_matrix(matrix: np.ndarray) -> pa.Table:
 def from_columns(columns: list[Any]) -> pa.Table:
     """Columns are addressed by position, since a user's names may repeat or be blank."""
     return pa.table(columns, names=[str(position + 1) for position in range(len(columns))])
+
+
+def for_threads(data: bytes | memoryview) -> pa.Buffer:
+    """A copy that Arrow owns. One of its threads that frees a Python object while Python exits aborts it."""
+    copy = pa.allocate_buffer(len(data))
+    pa.FixedSizeBufferWriter(copy).write(data)
+    return copy

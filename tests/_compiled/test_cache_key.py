@@ -5,7 +5,7 @@ import sys
 from numba.core.dispatcher import Dispatcher
 
 import hckm.pipeline  # noqa: F401
-from hckm._compiled.jit import _sources
+from hckm._compiled.cache import sources
 
 
 def test_the_key_covers_every_file_that_a_kernel_calls_into():
@@ -18,6 +18,6 @@ def test_the_key_covers_every_file_that_a_kernel_calls_into():
     }
     callers = {name for name, home in calls if name == home}
     assert ("hckm.refine.descent.steps", "hckm.assignment.dense.paths") in calls
-    assert all(_sources(home) <= _sources(name) for name, home in calls if name in callers)
-    assert _sources("hckm._compiled.lanes") < _sources("hckm.refine.descent.steps")
-    assert not _sources("hckm.refine.descent.steps") <= _sources("hckm.geometry.distances")
+    assert all(sources(home) <= sources(name) for name, home in calls if name in callers)
+    assert sources("hckm._compiled.lanes") < sources("hckm.refine.descent.steps")
+    assert not sources("hckm.refine.descent.steps") <= sources("hckm.geometry.distances")

@@ -2,15 +2,18 @@
 
 import errno
 import importlib
+import os
+import subprocess
 import sys
 import zipfile
+from functools import partial
 
 import numba
 import pytest
 
-from hckm._compiled import jit
+from hckm._compiled import cache
 
-SOURCE = "from hckm._compiled.jit import kernel\n\n@kernel\ndef double(x):\n    return 2 * x\n"
+SOURCE = "from hckm._compiled.jit import kernel\n\n@kernel\ndef double(x: int):\n    return 2 * x\n"
 DAMAGE = {
     "empty": lambda data: b"",
     "cut": lambda data: data[: len(data) // 2],
@@ -35,10 +38,9 @@ def fresh(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("damage", DAMAGE)
-@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
-def test_a_damaged_file_is_mended(fresh, tmp_path, suffix, damage):
+def test_a_damaged_file_is_mended(fresh, tmp_path, damage):
     fresh()(1)
-    (path,) = tmp_path.rglob(f"*.{suffix}")
+    (path,) = tmp_path.rglob("*.nbc")
     path.write_bytes(DAMAGE[damage](path.read_bytes()))
     assert fresh()(2) == 4
     mended = fresh()
@@ -50,14 +52,35 @@ def test_the_code_of_another_signature_is_not_taken(fresh, tmp_path):
     double(1), double(1.5)
     first, second = sorted(tmp_path.rglob("*.nbc"))
     second.write_bytes(first.read_bytes())
-    assert fresh()(1.25) == 2.5
+    assert (fresh()(1.25), fresh()(2)) == (2.5, 4)
+
+
+def test_a_read_only_cache_is_used(fresh, tmp_path, monkeypatch):
+    def refused(path):  # File modes would not stop root.
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    fresh()(1)
+    monkeypatch.setattr(cache, "try_draft", refused)
+    double = fresh()
+    assert (double(3), sum(double.stats.cache_hits.values()), double._cache.writable) == (6, 1, None)
+    assert double(1.25) == 2.5  # What it lacks is compiled, and not kept.
+    assert len(list(tmp_path.rglob("*.nbc*"))) == 1
+
+
+def test_another_processor_compiles_its_own_code(fresh, tmp_path):
+    fresh()(1)
+    code = "from doubling import double as d; print(d(2), sum(d.stats.cache_hits.values()))"
+    environment = os.environ | {"NUMBA_CACHE_DIR": "", "NUMBA_CPU_NAME": "generic"}
+    run = partial(subprocess.check_output, [sys.executable, "-c", code], cwd=tmp_path, env=environment)
+    assert [run().split(), run().split()] == [[b"4", b"0"], [b"4", b"1"]]
+    assert len(list(tmp_path.rglob("*.nbc"))) == 2
 
 
 def test_a_full_disk_is_done_without(fresh, tmp_path, monkeypatch):
-    def full(self, path):
+    def full(path):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(jit._CheckedFiles, "_open_for_write", full)
+    monkeypatch.setattr(cache, "drafted", full)
     assert fresh()(2) == 4
     assert not list(tmp_path.rglob("*.nb?"))
 

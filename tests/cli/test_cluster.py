@@ -244,3 +244,39 @@ def test_the_manual_shows_commands_that_work_and_their_real_report(run):
     results = [run(options) for options in re.findall(r"^hckm cluster (.*)$", manual, re.MULTILINE)]
     assert [code for code, _, _ in results] == [0] * 4
     assert "".join(line for line in results[0][2].splitlines(True) if "%|" not in line) in manual
+
+
+NINE = "v\n1\n2\n3\n10\n11\n12\n20\n21\n22\n"
+
+
+@pytest.mark.parametrize(
+    ("options", "lines"),
+    [
+        ("--size-min 3 --size-max 5", ["k may be 2 or 3", "-k cheapest", "Clusters: 2", "Cost: 151.95"]),
+        ("--size-min 3 --size-max 5 -k cheapest", ["Clusters: 3", "Cost: 6\n"]),
+        ("--size-min 3", ["Clusters: 3", "Cost: 6\n"]),
+        ("--size-min 3 --certify", ["The proof is for k = 3"]),
+        ("--size-max 4 -k fewest --balanced", ["Sizes: 3, 3, 3"]),
+        ("--size-min 30 --demand v --columns v", ["Clusters: 2"]),
+    ],
+)
+def test_the_number_of_clusters_can_be_left_open(run, options, lines):
+    code, _, report = run(f"in.csv {options}", NINE)
+    assert code == 0
+    assert [line for line in lines if line not in report] == []
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("-k cheapest --size-max 4", "needs --size-min"),
+        ("-k fewest --size-min 4", "needs --size-max"),
+        ("-k cheapest --size-min 4,5", "-k cannot be cheapest"),
+        ("--size-min 4 --balanced", "--balanced needs -k"),
+        ("--size-min 4 --size-max 4", "holds the 9 rows. Lower --size-min or raise --size-max"),
+    ],
+)
+def test_an_open_number_of_clusters_needs_limits_that_settle_it(run, options, words):
+    code, output, report = run(f"in.csv {options}", NINE)
+    assert (code > 0, output) == (True, "")
+    assert words in report

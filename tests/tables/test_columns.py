@@ -233,9 +233,10 @@ def test_a_distance_matrix_is_read_when_its_columns_are_named(save):
     ("text", "note"),
     [
         (
-            "student,am,pm,style,year / s1,yes,no,remote,1 / s2,no,yes,campus,1",
-            "Most columns.*'am'.*only 'year'",
+            "student,am,pm,style,year,age / s1,yes,no,remote,1,19 / s2,no,yes,campus,1,23",
+            "Most columns.*'am'.*only 'year', 'age'",
         ),
+        ("address,rooms,price / 1 Elm St,3,900 / 2 Bay Rd,2,700", "need coordinates.*Only 'rooms', 'price'"),
         ("town,lat,lon / a,50.1,8.6 / b,0,0 / c,50.2,8.7", "Row 3: the place is 0, 0.*geocoder"),
         ("q1,q2 / 1,2 / 3,-99 / 2,2 / 5,1 / 4,4", "Row 3, column 'q2': -99 may stand for a missing value"),
         ("a,b,line / 5,3,1 / 3,9,2 / 2,2,3 / 5,1,4 / 4,4,5", "'line' only counts the rows"),

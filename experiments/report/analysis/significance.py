@@ -49,12 +49,23 @@ def difference(log_ratios: FloatArray) -> Difference:
     wins, losses = int((values < 0).sum()), int((values > 0).sum())
     p_value, leaning = 1.0 if len(values) > 1 else math.nan, 0
     if len(values) > 1 and len(untied):
-        p_value = stats.wilcoxon(untied, method="exact" if len(untied) <= _MOST_EXACT else "auto").pvalue
-        by_rank = np.sign(np.sign(untied) @ stats.rankdata(np.abs(untied)))
+        ranks = np.sign(untied) * stats.rankdata(np.round(np.abs(untied) / TIE))
+        p_value, by_rank = _signed_rank_p(ranks), np.sign(ranks.sum())
         leaning = int(by_rank) if by_rank == np.sign(untied.sum()) else 0
     return Difference(
         len(values), ratio, low, high, wins, len(values) - wins - losses, losses, p_value, leaning
     )
+
+
+def _signed_rank_p(ranks: FloatArray) -> float:
+    """SciPy's exact method takes no account of tied ranks, so this counts the choices of signs itself."""
+    if len(ranks) > _MOST_EXACT:
+        return float(stats.wilcoxon(ranks).pvalue)
+    doubled = np.rint(2 * np.abs(ranks)).astype(int)  # The mean rank of a tie may be a half.
+    chances = np.ones(1)
+    for rank in doubled:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    return min(1.0, 2 * float(chances[: min(doubled[ranks > 0].sum(), doubled[ranks < 0].sum()) + 1].sum()))
 
 
 def holm(p_values: pd.Series) -> pd.Series:

@@ -27,7 +27,10 @@ _ENDED = (
     "TIMEOUT",
 )
 # No amount of waiting changes these reasons for a job to be pending.
-_NEVER_STARTS = re.compile(r"Partition(Time|Node)Limit|PartitionConfig|PerJob|BadConstraints|NeverSatisfied")
+_NEVER_STARTS = re.compile(
+    r"Partition(Time|Node)Limit|PartitionConfig|Per(Job|Node)|BadConstraints|NeverSatisfied"
+    r"|Invalid(QOS|Account)|(QOS|Account)NotAllowed|QOSMin"
+)
 _TOO_MANY_JOBS = re.compile(r"submit ?(job)? ?limit|job array|temporarily unable", re.IGNORECASE)
 _RETRY_SECONDS = 30
 _CANCEL_SECONDS = 60
@@ -42,8 +45,7 @@ class SlurmQueue:
                 f"hydra/launcher=submitit_slurm needs SLURM, and this machine has no {missing[0]}. "
                 "Start the sweep on a login node, or use hydra/launcher=joblib."
             )
-        further = parameters["additional_parameters"]
-        self._cluster = [f"--clusters={further[name]}" for name in ("clusters", "cluster") if name in further]
+        self._cluster = _cluster(parameters["additional_parameters"])
         config = _run("scontrol", *self._cluster, "show", "config")
         self._array_size, self._memory_seconds = _largest_array(config), _memory_seconds(config)
         self._listed_at: dict[str, float] = {}
@@ -130,6 +132,18 @@ class SlurmQueue:
         if message not in self._warned:
             self._warned.add(message)
             log.warning(message)
+
+
+def _cluster(further: dict[str, Any]) -> list[str]:
+    """The option that sends the other commands where sbatch goes. Its environment overrides its script."""
+    settings = (os.environ.get("SBATCH_CLUSTERS"), os.environ.get("SLURM_CLUSTERS"))
+    name = next(filter(None, (*settings, further.get("clusters"), further.get("cluster"))), None)
+    if name is not None and (not re.fullmatch(r"[\w.-]+", str(name)) or name == "all"):
+        raise ValueError(
+            f"A sweep can follow its jobs on only one SLURM cluster, but got {name!r}. Name one, in "
+            "SBATCH_CLUSTERS, SLURM_CLUSTERS or hydra.launcher.additional_parameters."
+        )
+    return [] if name is None else [f"--clusters={name}"]
 
 
 def _largest_array(config: str) -> int:

@@ -12,9 +12,12 @@ and 300 ms with none of the three savings.
 import copy
 import os
 import pickle
-from collections.abc import Callable
+from argparse import ArgumentParser
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, cast
+from unittest import mock
 
 from hydra import version
 from hydra._internal.callbacks import Callbacks
@@ -82,6 +85,13 @@ class _CachingLoader(ConfigLoaderImpl):
     def __getstate__(self) -> dict[str, Any]:
         # A launcher sends the loader along with every job.
         return {**vars(self), "_checked": {}}
+
+
+@contextmanager
+def lazy_help_allowed() -> Iterator[None]:
+    """Around ``get_args_parser``. One help text of Hydra's is no string, which Python 3.14 refuses."""
+    with mock.patch.object(ArgumentParser, "_check_help", create=True):
+        yield
 
 
 def create_hydra(*config_dirs: PathLike | None) -> Hydra:

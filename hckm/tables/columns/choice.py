@@ -7,6 +7,8 @@ import numpy as np
 
 from ..table import Option, TableError, listed, shown, words
 from .compound import kind_of, names_a_place
+from .doubts import refuse_pairs
+from .notation import share
 from .numbers import NumberReader
 from .places import Pair, find_pairs
 from .roles import reason_to_carry
@@ -20,6 +22,12 @@ _LOAD = re.compile(
     r"|weight|sales|revenue|customers|passengers|households)( |$)"
 )
 _GRID_CELL = re.compile(r"geohash|plus ?code|mgrs|quadkey|^h3( (index|cell|id))?$|(^| )grid ?ref")
+_ADDRESS_NAME = re.compile(
+    r"(?<!mail )(?<!ip )(?<!web )(?<!mac )\b(ad+res+e?|addr|street|stra(ss|ß)e)\d?( \w+)?$"
+)
+# A house number next to a name, and a town after a comma.
+_ADDRESS = re.compile(r"(\d{1,5}[a-z]?,? [^\W\d]{3}[^,]*|[^\W\d]{2}[^,]* \d{1,5}[a-z]?), .*[^\W\d]{3}.*")
+_MUCH_TEXT_COLUMNS, _MUCH_TEXT_WORDS = 3, 5
 # With this many other measurements, a place may be just one more fact about each row.
 _MANY = 4
 
@@ -161,13 +169,16 @@ def _scale(reader: NumberReader, pair: Pair) -> str:
 def _measured(reader: NumberReader, reasons: dict[int, str], measures: list[int]) -> list[int]:
     """Every column that measures something."""
     table = reader.table
+    texts = [position for position, why in reasons.items() if why in ("text", "mostly text", "category")]
+    if not reader.pairs:
+        refuse_pairs(table, measures, [*texts, *(p for p, why in reasons.items() if why == "identifier")])
+        _refuse_text(reader, texts, measures)
     if not measures:
         found = listed([f"{shown(table.name(position))} ({why})" for position, why in reasons.items()])
         raise TableError(
             f"No column holds numbers to cluster by: found {found}. Name the columns with ",
             *(Option("columns"), " or, if they were split wrongly, give ", Option("delimiter"), "."),
         )
-    texts = [position for position, why in reasons.items() if why in ("text", "mostly text", "category")]
     answers = [p for p in texts if len(set(reader.sample(p))) < len(reader.sample(p))]
     if not reader.pairs and len(texts) > 1 and (len(texts) > len(measures) or len(answers) >= len(measures)):
         note = (
@@ -176,3 +187,28 @@ def _measured(reader: NumberReader, reasons: dict[int, str], measures: list[int]
         )
         table.notes.append((note, Option("columns"), "."))
     return measures
+
+
+def _refuse_text(reader: NumberReader, texts: list[int], measures: list[int]) -> None:
+    """Where a row is mostly words, a stray number beside them is seldom what its owner means."""
+    table = reader.table
+    if any(re.fullmatch(r"[xyz]\d?", words(table.name(position))) for position in measures):
+        return  # They are named as the points.
+    addresses = [
+        position
+        for position in texts
+        if _ADDRESS_NAME.search(words(table.name(position)))
+        or share(_ADDRESS.fullmatch, reader.sample(position)) > 0.5
+    ]
+    are_loads = all(_LOAD.search(words(table.name(position))) for position in measures)
+    if addresses:
+        problem = f"The addresses in {table.names(addresses)} need coordinates first, such as a geocoder's"
+        if len(measures) <= 1 or are_loads:
+            raise _refusal(f"{problem}, unless other columns are meant")
+        table.notes.append(f"{problem}. Only {table.names(measures)} decide the clusters.")
+    lengths = [np.mean([len(cell.split()) for cell in reader.sample(position) or [""]]) for position in texts]
+    if len(measures) == 1 and (len(texts) >= _MUCH_TEXT_COLUMNS or sum(lengths) >= _MUCH_TEXT_WORDS):
+        raise _refusal(
+            f"Only {table.names(measures)} holds numbers, beside the text in {table.names(texts)}, so it "
+            "alone would decide the clusters"
+        )

@@ -33,9 +33,9 @@ _POINTS = [
 ]
 _SHAPE = re.compile(
     r"(?i)(?:SRID=\d+;\s*)?(?:MULTI)?(?:POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION)\s*[ZM]*\s*\("
-    r"|01(?:0[2-7]|e[a-f])0[03]00[0-9a-f]{40}|\{.*coordinates[\"']\s*:\s*\[\s*\["
+    r"|\{.*coordinates[\"']\s*:\s*\[\s*\["
 )
-_WKB = re.compile(r"(?:\\x|0x)?(0[01](?:[0-9a-fA-F]{2}){20,40})")
+_WKB = re.compile(r"(?:\\x|0x)?(0[01](?:[0-9a-fA-F]{2}){20,})")
 _KEYS = ("longitude|lon|lng|long|x", "latitude|lat|y")
 _PAIR_GAP = re.compile(r"\s*;\s*|,\s+|,|\s+")
 _PLACE_NAME = re.compile(
@@ -57,13 +57,15 @@ def kind_of(reader: NumberReader, position: int) -> Kind | None:
     """Half of a sample suffices, so that a bad cell is reported and does not turn the column to text."""
     column = plain(reader.table.data[position])
     if pa.types.is_nested(column.type):
-        return "point" if _axes_of_struct(column) else "vector" if _has_even_lists(_lists(column)) else None
+        if _axes_of_struct(column):
+            return "point"
+        return "vector" if _has_even_lists(_lists(column)) else "shape" if _has_corners(column) else None
     cells = reader.sample(position)
     if reader.holds_numbers(position) and len(cells[0]) < 42:  # WKB can be all digits, but is longer.
         return None
     if share(_point, cells) >= 0.5:
         return "point"
-    if share(_SHAPE.match, cells) >= 0.5:
+    if share(_is_shape, cells) >= 0.5:
         return "shape"
     is_named = names_a_place(reader.table.name(position))
     if share(lambda cell: _is_pair(cell, is_named), cells) >= 0.5:
@@ -110,15 +112,33 @@ def _point(cell: str) -> Place | None:
     if cell.startswith("{"):  # As a geocoder answers.
         east, north = (re.search(rf"[\"'](?:{key})[\"']\s*:\s*[\"']?({_NUMBER})", cell) for key in _KEYS)
         return (float(east[1]), float(north[1])) if east and north else None
+    kind, order, data = _wkb(cell)
+    return struct.unpack_from(f"{order}dd", data) if kind == 1 and len(data) in (16, 24, 32) else None
+
+
+def _wkb(cell: str) -> tuple[int, str, bytes]:
+    """The type of geometry, which is 1 for a point and 0 for none, the byte order, and the rest."""
     if not (match := _WKB.fullmatch(cell)):
-        return None
+        return 0, "", b""
     data = bytes.fromhex(match[1])
     order = "<" if data[0] else ">"
     (code,) = struct.unpack_from(f"{order}I", data, 1)
+    dimensions, kind = divmod(code & 0x1FFFFFFF, 1000)
     start = 9 if code & 0x20000000 else 5  # PostGIS puts the reference system first.
-    if code & 0x1FFFFFFF not in (1, 1001, 2001, 3001) or len(data) - start not in (16, 24, 32):
-        return None
-    return struct.unpack_from(f"{order}dd", data, start)
+    return kind if dimensions <= 3 and kind <= 17 else 0, order, data[start:]
+
+
+def _is_shape(cell: str) -> bool:
+    return bool(_SHAPE.match(cell)) or _wkb(cell[:100])[0] > 1
+
+
+def _has_corners(column: pa.ChunkedArray) -> bool:
+    """Lists of points, or lists of those, as GeoArrow has lines and polygons."""
+    kind = column.type
+    while pa.types.is_list(kind) or pa.types.is_large_list(kind):
+        kind = kind.value_type
+    is_interleaved = pa.types.is_fixed_size_list(kind) and 2 <= kind.list_size <= 4
+    return kind != column.type and (is_interleaved or bool(_axes_of_struct(pa.chunked_array([], kind))))
 
 
 def _axes_of_struct(column: pa.ChunkedArray) -> tuple[int, int] | None:

@@ -1,16 +1,18 @@
 """Signs that a table's numbers, though all readable, are not the points that they seem."""
 
 import re
+from itertools import combinations
 
 import numpy as np
 
-from ..table import Option, Table, TableError, listed, shown
+from ..table import Option, Table, TableError, listed, shown, words
 from .cells import as_text, is_text
 from .numbers import NumberReader
+from .places import DISTANCE
 
 _TOTAL = re.compile(r"(grand |sub)?totals?|totale|sum|summe|gesamt\w*|somme|suma|totaal", re.IGNORECASE)
 _NO_DATA = (-99, -999, -9999, -99999, -32768, 99, 999, 9999, 99999)
-_SCREENED_ROWS = 100_000
+_SCREENED_ROWS, _MOST_FOR_PAIRS = 100_000, 12
 
 
 def refuse_totals_row(table: Table, positions: list[int]) -> None:
@@ -55,14 +57,45 @@ def _is_full_or_a_triangle(matrix: np.ndarray) -> bool:
     return filled in ({half}, {0, half})
 
 
-def note_null_island(table: Table, degrees: np.ndarray) -> None:
-    if 0 < len(rows := np.flatnonzero(~degrees.any(axis=1))) < len(degrees):
-        numbers = listed([str(table.row_number(int(row))) for row in rows[:3]])
-        more = f" and {len(rows) - 3:,} more" if len(rows) > 3 else ""
-        table.notes.append(
-            f"{'Rows' if len(rows) > 1 else 'Row'} {numbers}{more}: the place is 0, 0, in the Atlantic, "
-            "which is what a geocoder gives when it fails. Correct or remove it."
-        )
+def refuse_pairs(table: Table, measures: list[int], labels: list[int]) -> None:
+    """Two columns that repeat and together name each row once, beside a distance and facts about either."""
+    distances = [position for position in measures if DISTANCE.search(words(table.name(position)))]
+    if not distances or table.data.num_columns > _MOST_FOR_PAIRS:
+        return
+    head = table.data.slice(0, _SCREENED_ROWS)
+    codes = {
+        position: as_text(head[position]).combine_chunks().dictionary_encode().indices.to_numpy().astype(int)
+        for position in sorted({*measures, *labels}.difference(distances))
+    }
+
+    def count(first: int, second: int) -> int:
+        return len(np.unique(codes[first] * len(head) + codes[second]))
+
+    keys = [position for position in codes if 1 < count(position, position) <= len(head) / 1.5]
+    facts = [position for position in measures if position in codes]
+    for ends in combinations(keys, 2):
+        if count(*ends) == len(head) and all(any(count(p, e) == count(e, e) for e in ends) for p in facts):
+            raise TableError(
+                f"This is a table of distances with one pair on each row: {table.names(distances)} for each "
+                f"{' and '.join(shown(table.name(end)) for end in ends)}. It goes to hckm cluster "
+                "--distances, perhaps with --distance-column. If each row is a point, name its columns with ",
+                *(Option("columns"), "."),
+            )
+
+
+def note_odd_places(table: Table, degrees: np.ndarray) -> None:
+    """Rows at 0, 0, and rows far from the others that would be among them if their numbers were swapped."""
+    middle = np.median(degrees, axis=0)
+    away, swapped = (np.hypot(*(side - middle).T) for side in (degrees, degrees[:, ::-1]))
+    null = "the place is 0, 0, in the Atlantic, which is what a geocoder gives when it fails"
+    for is_odd, fault in [
+        (~degrees.any(axis=1), null),
+        (away > 4 * np.maximum(swapped, np.median(away)), "the latitude and the longitude look swapped"),
+    ]:
+        if 0 < len(rows := np.flatnonzero(is_odd)) < len(degrees):
+            numbers = listed([str(table.row_number(int(row))) for row in rows[:3]])
+            more = f" and {len(rows) - 3:,} more" if len(rows) > 3 else ""
+            table.notes.append(f"Row{'s' * (len(rows) > 1)} {numbers}{more}: {fault}. Correct or remove it.")
 
 
 def note_odd_columns(table: Table, points: np.ndarray, names: list[str]) -> None:

@@ -70,7 +70,7 @@ def read_features(
     else:
         features = features_of(reader, find_picks(table, columns), dict(reserved or {}))
     if features.in_degrees:
-        doubts.note_null_island(table, features.points)
+        doubts.note_odd_places(table, features.points)
     return features
 
 
@@ -91,6 +91,7 @@ def features_of(reader: NumberReader, picks: list[Pick], reasons: dict[int, str]
         points = blocks[0] if len(blocks) == 1 else np.hstack(blocks)
         names = [name for block in labels for name in block]
     is_place = set(simple) <= reader.degrees and "vector" not in kinds.values() and len(names) == 2
+    is_place &= not (table.projection and positions == table.coordinates)
     in_degrees = is_place and np.abs(points).max() <= 360 and np.abs(points).max(axis=0).min() <= 90
     used = set(positions)
     carried = {p: reasons.get(p, "") for p in range(table.data.num_columns) if p not in used}

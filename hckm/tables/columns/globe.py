@@ -11,7 +11,7 @@ from ..table import Option, Table, TableError, shown, words
 from .angles import hemispheres
 from .choice import default_columns
 from .compound import kind_of
-from .doubts import note_null_island
+from .doubts import note_odd_places
 from .features import Features, Pick, features_of, find_picks
 from .numbers import NumberReader
 from .places import find_pairs, loose_axes
@@ -46,7 +46,7 @@ def read_degrees(
                 f"{name}, which lies between {low} and {high} degrees. ",
                 *remedy,
             )
-    note_null_island(table, features.points)
+    note_odd_places(table, features.points)
     return replace(features, points=features.points.astype(np.float64))
 
 
@@ -62,13 +62,21 @@ def _default(reader: NumberReader, reserved: Mapping[int, str]) -> list[int]:
     table = reader.table
     everything = range(table.data.num_columns)
     degrees = [[pair.north, pair.east] for pair in reader.pairs if pair.kind == "degrees"]
-    if degrees and (len(degrees) == 1 or table.coordinates):
+    own = table.coordinates or []
+    if own and not table.projection and (len(own) == 1 or set(own) in map(set, degrees)):
+        return next((pair for pair in degrees if set(own) == set(pair)), own)
+    if len(degrees) == 1:
         return degrees[0]
+    if table.projection and not degrees:
+        raise TableError(
+            f"The file's points are in {table.projection}, which is a flat map and not degrees. Leave out ",
+            *(Option("latlon"), ", or name the latitude and the longitude with ", Option("columns"), "."),
+        )
     east, north = loose_axes(table.header or [], everything if table.header else [], letters=False)
     if len(east) == len(north) == 1 and east != north and not table.coordinates:
         return north + east
     if degrees:
-        raise _not_two(table, sorted(position for pair in degrees for position in pair))
+        raise _not_two(table, sorted({position for pair in degrees for position in pair}))
     if len(reader.pairs) == 1:
         return [reader.pairs[0].north, reader.pairs[0].east]
     lettered = [p for p in everything if reader.holds_angles(p) or hemispheres(reader.sample(p))]

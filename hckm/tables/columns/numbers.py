@@ -64,11 +64,16 @@ class NumberReader:
         def is_filled(position: int) -> bool:
             return share(parse_angle, self.sample(position)) > 0.5 or self.holds_numbers(position)
 
-        pairs = find_pairs(names, range(len(names)))
+        def is_copy(pair: Pair, other: Pair) -> bool:
+            """As with lat and latitude, where both have the same numbers."""
+            ends = (pair.east, other.east), (pair.north, other.north)
+            return any(a == b for a, b in ends) and all(self.sample(a) == self.sample(b) for a, b in ends)
+
+        pairs = [p for p in find_pairs(names, range(len(names))) if is_filled(p.east) and is_filled(p.north)]
         return [
             pair if pair.up is None or self.holds_numbers(pair.up) else pair._replace(up=None)
-            for pair in pairs
-            if is_filled(pair.east) and is_filled(pair.north)
+            for at, pair in enumerate(pairs)
+            if not any(is_copy(pair, other) for other in pairs[:at])
         ]
 
     @cached_property

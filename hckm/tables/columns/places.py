@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import Literal, NamedTuple
 
 from ..table import words
@@ -55,6 +56,12 @@ _LOOSE = [
 ]
 
 
+DISTANCE = re.compile(
+    r"(dist(ance)?|duration|time|minute|second|hour|cost|length|met(er|re)|mile|(^| )(km|min))s?( |$)"
+)
+"""In the name of a column that says how far one place is from another."""
+
+
 class Pair(NamedTuple):
     """The positions of two columns, and of a ``z`` that is named like them."""
 
@@ -80,9 +87,11 @@ def find_pairs(names: Sequence[str], positions: Iterable[int]) -> list[Pair]:
             [(match.groups(), p) for p, name in forms.items() if (match := pattern.fullmatch(name))]
             for pattern in patterns
         )
-        north_of = dict(norths[::-1])
-        for stem, east in dict(easts).items():  # Of X and x, the first is R's name for the row names.
-            if (north := north_of.get(stem, east)) != east:
+        if kind == "plain" and len(norths) == len(dict(norths)):
+            easts = list(dict(easts).items())  # Of X and x, the first is R's name for the row names.
+        # Where two names mean the same axis, any pairing may be meant.
+        for (stem, east), (other, north) in product(easts, norths):
+            if stem == other and north != east:
                 up = by_name.get("z".join(stem))
                 is_map = kind == "plain" and not re.fullmatch(f"{_PLAIN}*", "".join(stem))
                 pair = Pair("map" if is_map else kind, east, north, up if kind == "plain" else None)
@@ -93,6 +102,12 @@ def find_pairs(names: Sequence[str], positions: Iterable[int]) -> list[Pair]:
     if {"south", "west"} & set(squashed.values()):  # Then north and east are regions.
         return [pair for pair in pairs.values() if squashed[pair.east] != "east"]
     return list(pairs.values())
+
+
+def names_degrees(text: str) -> bool:
+    """Whether the start of a text file names a latitude and a longitude."""
+    names = re.split(r"[,;|\t\r\n]", text)[:200]
+    return any(pair.kind == "degrees" for pair in find_pairs(names, range(len(names))))
 
 
 def loose_axes(

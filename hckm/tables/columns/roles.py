@@ -11,17 +11,22 @@ from .notation import is_number, share
 from .numbers import NumberReader, plain_floats
 from .surveys import SURVEY_METADATA
 
+# Any other name that ends in "id" is that of an identifier.
+_WORDS_IN_ID = (
+    "paid|medicaid|valid|solid|humid|lipid|liquid|fluid|acid|rapid|rigid|turbid|hybrid|grid|covid|pyramid"
+    "|(an|er|yr|al|en|tr)oid|(chlor|fluor|ox|glycer)id|(max|min|high|low|best|last|avg)bid"
+)
 _IDENTIFIER = re.compile(
     r"(^| )(id|uid|uuid|guid|fid|gid|oid|geoid\d*|sku|ean|isbn|fips|plz|zip5?|zcta\w*)( |$)"
     r"|(code|phone|phonenumber|postal)$"
-    r"|(user|customer|store|shop|order|product|item|person|patient|student|site|row|object)id$"
+    r"|(^| )(?!\w*(" + _WORDS_IN_ID + r")$)\w{3,}id$"
     r"|^(hhid|pid|idno|seqn|tel|fax|key)$"
     r"|^(idx|index|unnamed( \d+)+|index level \d+|level 0|index (left|right)|row ?names?)$"
 )
 # These also name counts and quantities, so they mark an identifier only where no value repeats.
-_PERHAPS_IDENTIFIER = re.compile(
-    r"(^| )(no|num|key|ref|row|serial|account|mobile)$|(nr|number|nummer)$|^$"
-    r"|\w{3}id$(?<!paid)(?<!valid)(?<!solid)(?<!humid)(?<!lipid)(?<!uid)"
+_PERHAPS_IDENTIFIER = re.compile(r"(^| )(no|num|key|ref|row|serial|account|mobile)$|(nr|number|nummer)$|^$")
+_TELEPHONE = re.compile(
+    r"(^| )(tel|t[eé]l[eé](f|ph)\w*|phone|mobil\w*|cell|handy|fax|contact|whatsapp)\d?( |$)"
 )
 # A column that is named after what a row is holds its number. R calls the column of row names X.
 _ENTITY = re.compile(
@@ -39,6 +44,7 @@ _PERHAPS_DATE = re.compile(
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}\b|\d{1,2}:\d\d")
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _WHOLE = re.compile(r"\+?\d+([.,]0+)?")
+_LONG_WHOLE = re.compile(r"\+?[0-9]{7,15}(\.0+)?|[0-9](\.[0-9]+)?[eE]\+?(0?[6-9]|1[0-4])")
 
 
 def reason_to_carry(reader: NumberReader, position: int) -> str | None:
@@ -69,6 +75,8 @@ def reason_to_carry(reader: NumberReader, position: int) -> str | None:
     if _is_numeric_date(name or "", cells):
         return "date"
     if _is_identifier(name, cells) or (position == 0 and _counts_rows(reader, name)):
+        return "identifier"
+    if _is_telephone(reader, position, name or ""):
         return "identifier"
     if name is None:
         return None
@@ -130,6 +138,18 @@ def _is_identifier(name: str | None, cells: list[str]) -> bool:
     lengths = set(map(len, numbers))
     too_long_to_measure = all(cell.lstrip("+").isdecimal() for cell in numbers) and min(lengths) >= 13
     return padded > 1 or (padded == 1 and len(lengths) == 1 and min(lengths) > 2) or too_long_to_measure
+
+
+def _is_telephone(reader: NumberReader, position: int, name: str) -> bool:
+    """A blank makes a data frame save them as floats. Beside coordinates, their length alone tells them."""
+    cells = reader.sample(position)
+    if not all(_LONG_WHOLE.fullmatch(cell) and float(cell) % 1 == 0 for cell in filter(is_number, cells)):
+        return False
+    digits = [len(f"{float(cell):.0f}") for cell in cells if _LONG_WHOLE.fullmatch(cell)]
+    if not digits or _TELEPHONE.search(name):
+        return bool(digits)
+    is_axis = any(position in pair[1:] for pair in reader.pairs)
+    return bool(reader.pairs) and not is_axis and min(digits) >= 9 and max(digits) - min(digits) <= 1
 
 
 def _counts_rows(reader: NumberReader, name: str | None) -> bool:

@@ -50,7 +50,7 @@ def unpacked(source: Source, notes: list[Message]) -> Source:
 def _inside(source: Source, notes: list[Message]) -> Source | None:
     for suffix, (kind, magic, codec) in _CODECS.items():
         if source.head.startswith(magic):
-            name = source.name.removesuffix(suffix)
+            name = source.name[: -len(suffix)] if source.name.lower().endswith(suffix) else source.name
             return _member(name, kind, lambda: codec(source.rewound(), "rb"), None)  # noqa: B023
     if not source.head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return None

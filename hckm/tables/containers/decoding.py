@@ -6,6 +6,7 @@ import struct
 
 import pyarrow as pa
 
+from ..columns.places import names_degrees
 from ..table import Message, Option, TableError
 
 # UTF-32 comes first, because its little-endian mark starts with that of UTF-16.
@@ -17,7 +18,8 @@ _MARKS = [
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]+")
-_HEAD = 2**16
+_HEAD, _NAMES_BYTES = 2**16, 2**12
+_CODE_PAGES = ("cp1251", "koi8-r", "cp866", "cp1250", "iso8859-2", "gbk", "big5", "cp932", "cp949")
 
 
 def preview(head: bytes) -> str:
@@ -56,9 +58,18 @@ def to_utf8(data: bytes, encoding: str | None, notes: list[Message]) -> tuple[by
             ) from None
     # Digits are the same in all code pages, and both of these write every byte back as it came.
     encoding = "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", data) else "cp1252"
+    # Only the names of a latitude and a longitude can change the clusters, and they also tell the code page.
+    if not names_degrees(data[:_NAMES_BYTES].decode(encoding)):
+        encoding = next((page for page in _CODE_PAGES if _shows_degrees(data, page)), encoding)
     note = f"The file is not UTF-8, and was read as {encoding}. If letters look wrong, use "
     notes.append((note, Option("encoding"), "."))
     return data.decode(encoding).encode(), encoding
+
+
+def _shows_degrees(data: bytes, encoding: str) -> bool:
+    if not names_degrees(data[:_NAMES_BYTES].decode(encoding, errors="replace")):
+        return False
+    return data.decode(encoding, errors="replace").encode(encoding, errors="replace") == data
 
 
 def _is_utf8(data: bytes) -> bool:

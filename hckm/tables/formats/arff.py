@@ -10,7 +10,7 @@ from ..columns.cells import as_text, is_numeric
 from ..columns.typed import typed_columns
 from ..containers.source import Source
 from ..limits import check_shape
-from ..table import Dialect, Message, ReadOptions, Table, TableError, distinct, from_columns, shown
+from ..table import Dialect, Message, Option, ReadOptions, Table, TableError, distinct, from_columns, shown
 from . import Format
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
@@ -21,10 +21,10 @@ _ESCAPES = {"n": "\n", "r": "\r", "t": "\t"}
 
 
 class _Declarations(NamedTuple):
-    """The lines before ``@data``, and the weight of each row as it was written."""
+    """The lines before ``@data``, and each row's values and weight as they were written."""
 
     preamble: list[str]
-    weights: list[str]
+    rows: list[tuple[list[str], str]]
 
 
 def recognises(source: Source) -> bool:
@@ -44,15 +44,21 @@ def read(source: Source, options: ReadOptions) -> Table:
     numbers = [i + 1 for i in range(start + 1, len(lines)) if lines[i].strip()[:1] not in ("", "%")]
     check_shape(len(numbers), len(names))
     rows = [_row(lines[number - 1], number, defaults) for number in numbers]
+    columns = [[_value(tokens[i]) for tokens, _ in rows] for i in range(len(names))]
+    if any(weight for _, weight in rows):
+        columns.append([weight or "1" for _, weight in rows])
+        names, roles = (*names, distinct([*names, "row_weight"])[-1]), (*roles, "row weight")
+        note = "The rows have weights, which count only with "
+        notes.append((note, Option("weight", names[-1]), "."))
     return Table(
-        from_columns([pa.array([cells[i] for cells, _ in rows], pa.string()) for i in range(len(names))]),
+        from_columns([pa.array(column, pa.string()) for column in columns]),
         list(names),
         numbers.__getitem__,
         Dialect(),
         ".",
         notes=notes,
         roles=dict(enumerate(roles)),
-        document=_Declarations(lines[:start], [weight for _, weight in rows]),
+        document=_Declarations(lines[:start], rows),
     )
 
 
@@ -62,26 +68,33 @@ def _attribute(number: int, line: str) -> tuple[str, str, str]:
     tokens = _TOKEN.findall(match[2]) if match else [""]
     if not match or (role := _ROLES.get(tokens[0].lower())) is None:
         raise TableError(f"Row {number}: {shown(line)} is no numeric, nominal, string or date attribute.")
-    return _value(match[1]), role, _value(tokens[1]) if role == "nominal" else "" if role else "0"
+    return _value(match[1]), role, tokens[1] if role == "nominal" else "?" if role else "0"
 
 
 def _value(token: str) -> str:
     if len(token) > 1 and token[0] in "'\"" and token[-1] == token[0]:
-        return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), token[1:-1])
+        return re.sub(r"\\(u[0-9a-fA-F]{4}|[0-3][0-7]{2}|.)", _unescaped, token[1:-1])
     return "" if token == "?" else token
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    if len(code := escape[1]) == 1:
+        return _ESCAPES.get(code, code)
+    number = int(code[1:], 16) if code[0] == "u" else int(code, 8)
+    return escape[0] if 0xD800 <= number < 0xE000 else chr(number)  # Half of a pair is no character.
 
 
 def _row(line: str, number: int, defaults: tuple[str, ...]) -> tuple[list[str], str]:
     tokens = [token for token in _TOKEN.findall(line) if token != "," and token[0] != "%"]
     weight = ""
     if len(tokens) > 3 and tokens[-3] == "{":
-        tokens, weight = tokens[:-3], "," + "".join(tokens[-3:])
+        tokens, weight = tokens[:-3], tokens[-2]
     if tokens[:1] != ["{"]:
         if len(tokens) != len(defaults):
             raise TableError(
                 f"Row {number} has {len(tokens)} values, but there are {len(defaults)} attributes."
             )
-        return list(map(_value, tokens)), weight
+        return tokens, weight
     cells, indices = list(defaults), tokens[1:-1:2]
     if (
         tokens[-1] != "}"
@@ -90,7 +103,7 @@ def _row(line: str, number: int, defaults: tuple[str, ...]) -> tuple[list[str], 
     ):
         raise TableError(f"Row {number} is no sparse row of {len(cells)} attributes: {shown(line)}.")
     for index, token in zip(indices, tokens[2:-1:2], strict=True):
-        cells[int(index)] = _value(token)
+        cells[int(index)] = token
     return cells, weight
 
 
@@ -102,23 +115,22 @@ def _token(value: str) -> str:
 
 
 def write(file: IO[bytes], table: Table, names: list[str], added: list[np.ndarray]) -> None:
-    columns, document, names, labels = table.data.columns, table.document, distinct(names), added[0]
+    document, names, labels = table.document, distinct(names), added[0]
     if not isinstance(document, _Declarations):
         columns = typed_columns(table)
         kinds = ("numeric" if is_numeric(column) else "string" for column in columns)
         attributes = [f"@attribute {_token(name)} {kind}" for name, kind in zip(names, kinds, strict=False)]
-        document = _Declarations(["@relation clusters", *attributes], [""] * len(labels))
+        cells = zip(*(map(_token, as_text(column).to_pylist()) for column in columns), strict=True)
+        document = _Declarations(["@relation clusters", *attributes], [(list(row), "") for row in cells])
     clusters = ",".join(map(str, range(labels.max() + 1)))
     types = [
         f"{{{clusters}}}",
         *("numeric" if values.dtype.kind in "if" else "string" for values in added[1:]),
     ]
-    cells = [
-        *(as_text(column).to_pylist() for column in columns),
-        *(map(str, values.tolist()) for values in added),
+    lines = [
+        ",".join([*tokens, *(_token(str(value)) for value in values), *[f"{{{weight}}}"] * bool(weight)])
+        for (tokens, weight), *values in zip(document.rows, *(c.tolist() for c in added), strict=True)
     ]
-    rows = zip(*cells, strict=True)
-    lines = [",".join(map(_token, row)) + weight for row, weight in zip(rows, document.weights, strict=True)]
     new = [f"@attribute {name} {kind}" for name, kind in zip(names[-len(added) :], types, strict=True)]
     header = [*document.preamble, *new, "@data"]
     file.write("\n".join([*header, *lines, ""]).encode())

@@ -13,7 +13,9 @@ from ..table import Message, ReadOptions, Table, TableError, from_columns, shown
 from . import Format
 
 _SPACE = re.compile(r"[\s\x1e]*")
-_SIGN = re.compile(r'"type"\s*:\s*"(Feature|FeatureCollection|Point|MultiPoint)"')
+_SIGN = re.compile(r'"type"\s*:\s*"((Feature|Geometry)(Collection)?|(Multi)?(Point|LineString|Polygon))"')
+# The EPSG codes of systems in degrees: the block that has WGS 84, and the newer national ones.
+_IN_DEGREES = re.compile(r"4[1-3]\d\d|4(49\d|6[0-35-9]\d|7[3-6]\d|9\d\d)|3824|6318|6365|6668|6706|784[34]")
 
 
 def recognises(source: Source) -> bool:
@@ -30,7 +32,9 @@ def read(source: Source, options: ReadOptions) -> Table:
     rows = [({"id": f["id"]} if "id" in f else {}) | (f.get("properties") or {}) for f in features]
     names = list(dict.fromkeys(name for row in rows for name in row))
     check_shape(len(rows), len(names) + 2)
-    axes = ["longitude", "latitude"] if all(abs(place[1]) <= 90 for place in places) else ["x", "y"]
+    projection = _projection(values[0])
+    in_degrees = not projection and all(abs(place[1]) <= 90 for place in places)
+    axes = ["longitude", "latitude"] if in_degrees else ["x", "y"]
     if set(axes) & {name.casefold() for name in names}:
         axes = [f"geometry_{axis}" for axis in axes]
     columns = [pa.array([float(place[axis]) for place in places], pa.float64()) for axis in (0, 1)]
@@ -41,9 +45,17 @@ def read(source: Source, options: ReadOptions) -> Table:
         decimal=options.decimal,
         notes=notes,
         coordinates=[0, 1],
+        projection=projection,
         document=values,
         own_suffix=".geojson",
     )
+
+
+def _projection(document: Any) -> str | None:
+    """Before 2016, a member ``crs`` could name another system than longitude and latitude."""
+    system = json.dumps(document.get("crs") if isinstance(document, dict) else None)
+    code = re.search(r"(?i)(EPSG|ESRI)\b.*?(\d{4,6})\b", system)
+    return f"{code[1]}:{code[2]}" if code and not _IN_DEGREES.fullmatch(code[2]) else None
 
 
 def _values(text: str) -> list[Any]:
@@ -84,7 +96,8 @@ def _position(feature: dict[str, Any], number: int) -> list[float]:
     if kind not in ("Point", None):
         raise TableError(f"Feature {number:,} is a {shown(str(kind))}, not a Point. Export the centroids.")
     if not isinstance(place, list) or len(place) < 2 or any(type(v) not in (int, float) for v in place[:2]):
-        raise TableError(f"Feature {number:,} has no coordinates. Give it some, or remove it.")
+        found = f"has no coordinates, but {shown(json.dumps(place))}" if place else "has no coordinates"
+        raise TableError(f"Feature {number:,} {found}. Give it two numbers, or remove it.")
     return place
 
 

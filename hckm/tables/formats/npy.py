@@ -29,16 +29,24 @@ def read(source: Source, options: ReadOptions) -> Table:
         raise TableError(f"The file is cut short: it cannot hold an array of shape {shape}.")
     if dtype.names:
         records = np.load(io.BytesIO(source.read()), allow_pickle=False)
-        columns = [pa.array(_for_arrow(records[name], 1)) for name in records.dtype.names]
+        columns = [_field(records[name], name) for name in records.dtype.names]
         return Table(from_columns(columns), list(records.dtype.names), decimal=options.decimal)
     flat = np.frombuffer(source.read(), dtype, math.prod(shape), stream.tell())
     matrix = flat.reshape(shape[0], -1, order="F" if is_fortran else "C")
-    return Table(from_matrix(_for_arrow(matrix, 2)), None, decimal=options.decimal)
+    return Table(from_matrix(_for_arrow(matrix, "The array")), None, decimal=options.decimal)
 
 
-def _for_arrow(values: np.ndarray, ndim: int) -> np.ndarray:
-    if values.ndim != ndim or values.dtype.kind not in "biufUSM":
-        raise TableError(f"The array must hold real numbers, text or dates, but holds {values.dtype}.")
+def _field(values: np.ndarray, name: str) -> pa.Array:
+    """One with several numbers for each record is a column of vectors."""
+    if values.ndim > 2 or not values.size:
+        raise TableError(f"The field {name!r} has the shape {values.shape[1:]}. Save it as one vector a row.")
+    cells = pa.array(_for_arrow(values, f"The field {name!r}").ravel())
+    return cells if values.size == len(values) else pa.FixedSizeListArray.from_arrays(cells, values.shape[1])
+
+
+def _for_arrow(values: np.ndarray, what: str) -> np.ndarray:
+    if values.dtype.kind not in "biufUSM":
+        raise TableError(f"{what} must hold real numbers, text or dates, but holds {values.dtype}.")
     if values.dtype.kind == "f" and values.itemsize not in (4, 8):
         return values.astype(np.float64)
     return values.astype(str if values.dtype.kind == "S" else values.dtype.newbyteorder("="), copy=False)

@@ -1,15 +1,18 @@
 """Parquet, with what pandas notes in it about a data frame's index, labels and types."""
 
 import json
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
 
+from ..columns.compound import kind_of
+from ..columns.numbers import NumberReader
 from ..columns.typed import typed_columns
 from ..containers.source import Source
 from ..limits import check_cells, check_shape
-from ..table import ReadOptions, Table, distinct, from_columns
+from ..table import ReadOptions, Table, distinct, for_threads, from_columns
 from . import Format
 
 # These programs take the columns from a list of their own, and would not see the new one.
@@ -19,7 +22,7 @@ _OWN_SCHEMAS = (b"org.apache.spark.sql.parquet.row.metadata", b"parquet.avro.sch
 def read(source: Source, options: ReadOptions) -> Table:
     import pyarrow.parquet as pq
 
-    file = pq.ParquetFile(pa.BufferReader(source.read()))
+    file = pq.ParquetFile(pa.BufferReader(for_threads(source.read())))
     groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
     values = sum(group.column(i).num_values for group in groups for i in range(group.num_columns))
     rows = file.metadata.num_rows
@@ -45,7 +48,24 @@ def read(source: Source, options: ReadOptions) -> Table:
                 roles[len(names)] = "index"
                 names.append("__index_level_0__" if index["name"] is None else str(index["name"]))
                 columns.append(pa.chunked_array([np.arange(ids.start, ids.stop, ids.step)]))
-    return Table(from_columns(columns), names, decimal=options.decimal, roles=roles, document=stored)
+    table = Table(from_columns(columns), names, decimal=options.decimal, roles=roles, document=stored)
+    return _with_geometry(table, (stored.schema.metadata or {}).get(b"geo", b""))
+
+
+def _with_geometry(table: Table, geo: bytes) -> Table:
+    """GeoParquet names its primary column. If that has other shapes, columns beside it may have points."""
+    try:
+        about = json.loads(geo)
+        position = (table.header or []).index(about["primary_column"])
+        system = about["columns"][about["primary_column"]].get("crs")
+    except (ValueError, LookupError, TypeError, AttributeError):
+        return table
+    if kind_of(NumberReader(table), position) != "point":
+        return table
+    is_flat = isinstance(system, dict) and system.get("type") == "ProjectedCRS"
+    return replace(
+        table, coordinates=[position], projection=system.get("name", "metres") if is_flat else None
+    )
 
 
 def _periods(column: pa.ChunkedArray, dtype: str) -> pa.ChunkedArray:

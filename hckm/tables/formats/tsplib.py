@@ -33,11 +33,13 @@ def read(source: Source, options: ReadOptions) -> Table:
     if len(nodes) != instance.get("dimension", len(nodes)):
         raise TableError(f"DIMENSION is {instance['dimension']}, but {len(nodes):,} nodes have coordinates.")
     columns = {"node": nodes, **dict(zip("xyz", axes, strict=False))}
+    coordinates = list(range(1, len(columns)))
     if instance.get("edge_weight_type") == "GEO":  # Degrees before the point, and minutes after it.
+        coordinates = [len(columns), len(columns) + 1]
         columns["latitude"], columns["longitude"] = (
             np.trunc(a) + (a - np.trunc(a)) * 5 / 3 for a in axes[:2]
         )
-        notes.append("x and y are latitude and longitude as DDD.MM. Two more columns have them in degrees.")
+        notes.append("x and y are latitude and longitude as DDD.MM. The points are those in degrees.")
     if "demand" in instance:
         _, owners, demands = _columns(instance, "demand", (1,))
         if sorted(owners) != sorted(nodes):
@@ -51,8 +53,8 @@ def read(source: Source, options: ReadOptions) -> Table:
         list(columns),
         lines[kept].tolist().__getitem__,
         notes=notes,
-        roles={0: "identifier"},
-        coordinates=list(range(1, 1 + len(axes))),
+        roles={0: "identifier"} | dict.fromkeys(range(1, coordinates[0]), "DDD.MM"),
+        coordinates=coordinates,
         demand=len(columns) - 1 if "demand" in columns else None,
         capacity=instance["capacity"] if isinstance(instance.get("capacity"), int | float) else None,
     )

@@ -13,12 +13,12 @@ from ...machine import thread_count
 from ..columns.cells import is_text
 from ..columns.numbers import contains_any
 from ..limits import check_shape
-from ..table import TableError, from_columns, shown
+from ..table import TableError, for_threads, from_columns, shown
 from .layout import Row, extent
 from .splitting import Splitter
 
 LINE_END = re.compile(rb"\r\n?|\n")
-_BATCH_CELLS, _SMALL_BYTES = 500_000, 2**22
+_BATCH_CELLS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,29 +51,27 @@ class Body:
         def skip_if_blank(row: arrow_csv.InvalidRow) -> str:
             return "error" if row.text.strip(f" \t{delimiter}") else "skip"
 
-        # A thread of Arrow's that lets go of a Python object while Python exits aborts the process. After
-        # a small file that exit can come soon enough, so it is read from a copy and on this thread.
-        source, is_small = pa.py_buffer(data).slice(offset), len(data) <= _SMALL_BYTES
-        if is_small:
-            (copy := pa.BufferOutputStream()).write(source)
-            source = copy.getvalue()
-        try:
-            table = arrow_csv.read_csv(
-                source,
-                arrow_csv.ReadOptions(
-                    column_names=list(types), use_threads=thread_count() > 1 and not is_small
-                ),
-                # A line end within quotes is found below or, where a block ends at it, is an error here.
-                arrow_csv.ParseOptions(delimiter=delimiter, invalid_row_handler=skip_if_blank),
-                arrow_csv.ConvertOptions(
-                    column_types=types, null_values=[], decimal_point=mark, check_utf8=False
-                ),
-            )
-        except pa.ArrowInvalid:
-            return None
-        if any(contains_any(column, b"\r\n") for column in filter(is_text, table.columns)):
-            return None
-        return table
+        source = for_threads(memoryview(data)[offset:])
+        # The handler is a Python object too, so it is given only where needed, and then without threads.
+        for handler in (None, skip_if_blank):
+            try:
+                table = arrow_csv.read_csv(
+                    source,
+                    arrow_csv.ReadOptions(
+                        column_names=list(types), use_threads=thread_count() > 1 and not handler
+                    ),
+                    # A line end within quotes is found below or, where a block ends at it, is an error here.
+                    arrow_csv.ParseOptions(delimiter=delimiter, invalid_row_handler=handler),
+                    arrow_csv.ConvertOptions(
+                        column_types=types, null_values=[], decimal_point=mark, check_utf8=False
+                    ),
+                )
+            except pa.ArrowInvalid as error:
+                if "parse error" in str(error):
+                    continue
+                return None
+            return None if any(contains_any(c, b"\r\n") for c in filter(is_text, table.columns)) else table
+        return None
 
     def _rows(self) -> Iterator[Row]:
         return islice(self.splitter.rows(self.data), self.skipped, None)

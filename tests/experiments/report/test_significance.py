@@ -1,5 +1,7 @@
 """The paired table's statistics: by hand, against SciPy, and on simulated runs."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -104,3 +106,12 @@ def test_many_seeds_speak_for_their_own_instance_alone():
     logs[0, 1] -= 0.1
     assert list(compared(logs)["verdict"]) == ["too few instances"]
     assert list(compared(logs, "by_instance")["verdict"]) == ["lower cost"] * 2
+
+
+@pytest.mark.parametrize("values", [[-0.02] * 7 + [-0.01, 0.02], [0.01, 0.01, -0.01, 0.03, 0.03, 0.02, 0.0]])
+def test_the_test_is_exact_with_tied_ranks(values):
+    untied = np.array([value for value in values if value])
+    ranks = stats.rankdata(np.abs(untied))
+    sums = np.abs(np.array(list(itertools.product([-1, 1], repeat=len(untied)))) @ ranks)
+    blurred = values * (1 + 1e-12 * np.arange(len(values)))  # as the logarithms of equal ratios are
+    assert difference(blurred).p_value == pytest.approx((sums >= abs(np.sign(untied) @ ranks)).mean())

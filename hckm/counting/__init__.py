@@ -1,0 +1,1 @@
+"""Finds the number of clusters: the fewest that fit the limits, or the cheapest."""

@@ -1,0 +1,145 @@
+"""The search for the number of clusters with the least cost. docs/solver.md describes it."""
+
+from contextlib import suppress
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from ..clock import Clock
+from ..errors import InfeasibleInstance, NoSolutionFound
+from ..guarantee import NO_FACTOR
+from ..model.solution import Solution
+from ..pipeline import resume
+from ..refine.lloyd import Lloyd
+from ..refine.protocol import NoRefinement, Refinement
+from ..typing import FloatArray, IntArray
+from .family import Family, Solve
+from .moves import Moves, crossed
+
+_REFINEMENTS, _ROUNDS = 7, 4
+_FIRST_SHARE = 0.98  # of the most clusters. At the most, every size is forced.
+_FIRST_STEP = 0.03  # of the clusters
+
+
+def cheapest(
+    family: Family, solve: Solve, refine: Refinement, clock: Clock, rng: np.random.Generator
+) -> Solution:
+    """It has the stages of the first solve, and then the rest of the search as the stage ``"count"``."""
+    counts = family.counts
+    if family.free:  # A cluster of twice the lower limit can be split at no loss.
+        n, least = len(family.arguments["X"]), int(family.arguments["size_min"])
+        counts = counts[max(0, -(-n // (2 * least - 1)) - counts[0]) :]
+    search = _Search(replace(family, counts=counts), clock, rng)
+    with clock.stage("count"):
+        if len(counts) <= _REFINEMENTS:
+            search.begin(solve, refine, len(counts))
+        else:
+            quick = refine if isinstance(refine, NoRefinement) else Lloyd()
+            search.begin(solve, quick, 1)
+            search.follow_estimates(quick)
+            search.step_around(refine)
+    first, best = search.solutions[0], search.best
+    tried = ", ".join(map(str, dict.fromkeys(search.tried)))
+
+    def with_count(own: dict[str, float], total: float) -> dict[str, float]:
+        stages = {stage: seconds for stage, seconds in own.items() if stage != "total"}
+        return stages | {"count": total - own["total"], "total": total}
+
+    return replace(
+        best,
+        guarantee=replace(best.guarantee, lambda1=NO_FACTOR, lambda2=NO_FACTOR),
+        costs=first.costs | {"count": best.cost},
+        timings=with_count(first.timings, clock.wall["count"]),
+        cpu_timings=with_count(first.cpu_timings, clock.cpu["count"]),
+        representing_set=None,
+        placement=None,
+        history=clock.history(best.cost),
+        plan=(first.plan or {}) | {"count": f"tried {tried} clusters, of {counts[0]} to {counts[-1]}"},
+    )
+
+
+class _Search:
+    def __init__(self, family: Family, clock: Clock, rng: np.random.Generator) -> None:
+        self.family, self.clock, self.rng = family, clock, rng
+        self.solutions: list[Solution] = []  # the first, and the best if that is another
+        self.tried: list[int] = []
+
+    @property
+    def best(self) -> Solution:
+        return self.solutions[-1]
+
+    @property
+    def k(self) -> int:
+        return len(self.best.centers)
+
+    def begin(self, solve: Solve, refine: Refinement, wanted: int) -> None:
+        """Solve for so many numbers of clusters, from near the most on down. Demands may rule some out."""
+        counts, failure = self.family.counts, None
+        first = counts.index(max(counts[0], round(_FIRST_SHARE * counts[-1])))
+        likely = dict.fromkeys(max(0, first + 1 - 2**step) for step in range(first.bit_length() + 1))
+        for at in likely | dict.fromkeys(range(len(counts))):
+            share = 1 / (wanted - len(self.tried)) if wanted > 1 else 0.5
+            try:
+                self._keep(solve(self.family.instance(counts[at], self.clock.part(share)), refine))
+            except (InfeasibleInstance, NoSolutionFound) as error:
+                failure = failure if isinstance(failure, NoSolutionFound) else error
+            if self.solutions and (len(self.tried) == wanted or self.clock.expired()):
+                return
+        if failure is not None and not self.solutions:
+            raise failure
+
+    def follow_estimates(self, refine: Refinement) -> None:
+        """Where the points form clumps, the estimates tell the clusters that are too many or too few."""
+        for _ in range(_ROUNDS):
+            before = self.best.cost
+            for change in (lambda moves: -moves.needless, lambda moves: moves.divisible):
+                if not self.clock.expired() and (step := change(moves := self._moves())):
+                    self._try(moves, step, refine, 0.25)
+            if self.best.cost > 0.995 * before:
+                return
+
+    def step_around(self, refine: Refinement) -> None:
+        """A step that gains is repeated, and after one that does not it turns round and shrinks."""
+        if not self.clock.expired():
+            self._offer(self.best.labels, refine, 1 / _REFINEMENTS)
+        size, sign = _FIRST_STEP * self.k, -1
+        for left in range(_REFINEMENTS - 1, 0, -1):
+            if self.clock.expired():
+                return
+            before, sign = self.best.cost, sign if self.k + sign in self.family.counts else -sign
+            if self._try(self._moves(), sign * max(1, round(size)), refine, 1 / left) >= before:
+                size, sign = size * 0.6, -sign
+
+    def _moves(self) -> Moves:
+        return Moves(self.family.instance(self.k, Clock()), self.best.labels)
+
+    def _try(self, moves: Moves, step: int, refine: Refinement, share: float) -> float:
+        """The cost of its own result. The best may gain more, from the parts in which that is cheaper."""
+        counts, old = self.family.counts, self.best
+        found = self._offer(moves.to(min(max(self.k + step, counts[0]), counts[-1])), refine, share)
+        if found is None:
+            return inf
+        if (labels := crossed(old.labels, found.labels, self._costs(old) - self._costs(found))) is not None:
+            self._offer(labels, NoRefinement(), share)
+        return found.cost
+
+    def _costs(self, solution: Solution) -> FloatArray:
+        instance = self.family.instance(len(solution.centers), Clock())
+        places = instance.metric.places
+        centers = solution.centers if places is None else places.addresses[solution.facilities]
+        return instance.objective.own_costs(solution.labels, centers)
+
+    def _offer(self, labels: IntArray, refine: Refinement, share: float) -> Solution | None:
+        with suppress(InfeasibleInstance, NoSolutionFound):
+            instance = self.family.instance(int(labels.max()) + 1, self.clock.part(share))
+            return self._keep(resume(instance, labels, refine, self.rng))
+        return None
+
+    def _keep(self, found: Solution) -> Solution:
+        self.tried.append(len(found.centers))
+        self.clock.report(len(self.tried) / (2 * (_ROUNDS + _REFINEMENTS)))
+        if not self.solutions or found.cost < self.best.cost:
+            self.solutions[1:] = [found]
+            self.clock.found(found.cost)
+        return found
