@@ -43,6 +43,13 @@ _CENTERS = _named(
     "centers.search.trials.evaluate centers.search.trials.add_takers centers.search.trials.add_cover",
 )
 _MOST_FOR_BOXES, _FEWEST_FOR_CENTERS = 3, 30
+_BOXES = _named("bounds.centers.proof", "boxes._examine terms.survey")
+LIKELY_FOR_BOUNDING = [
+    *_BOXES,
+    *_named("bounds.semidefinite", "admm._update triangles.sweep"),
+    *_named("geometry.principal_axis", "_principal_axis _project _project_groups"),
+]
+"""Whether these are called depends on which method closes the gap first."""
 
 
 def for_solving(instance: Instance, km: Any, h: Any, refine: Any) -> list[str]:
@@ -72,6 +79,6 @@ def for_bounding(instance: Instance, has_start: bool) -> list[str]:
     solving = [] if has_start else for_solving(instance, KMeansPP(), Greedy(), Auto())
     return [
         *solving,
-        *_named("bounds.centers.proof", "boxes._examine terms.survey") * (d <= _MOST_FOR_BOXES),
+        *_BOXES * (d <= _MOST_FOR_BOXES),
         *_CENTERS,
     ]

@@ -37,16 +37,25 @@ def compile_seconds() -> float:
 
 
 class Expecting:
-    """A block that will call the kernels ``names(*arguments)``, each a ``MODULE.FUNCTION`` within hckm."""
+    """A block that will call the kernels ``names(*arguments)``, each a ``MODULE.FUNCTION`` within hckm.
 
-    def __init__(self, names: Callable[..., Iterable[str]], *arguments: Any) -> None:
+    Once those are ready, a helper goes on with the ``likely`` ones, until the block ends.
+    """
+
+    def __init__(
+        self, names: Callable[..., Iterable[str]], *arguments: Any, likely: Sequence[str] = ()
+    ) -> None:
         self.names, self.threads = partial(names, *arguments), own_threads.get()
+        self.likely = likely
+        self.helpers: ExitStack | None = None
 
     def __enter__(self) -> None:
         _expected.append(self)
 
     def __exit__(self, *error: object) -> None:
         _expected.remove(self)
+        if self.helpers is not None:
+            self.helpers.close()
 
 
 @contextmanager
@@ -60,14 +69,18 @@ def compiling(cache: KernelCache) -> Iterator[None]:
             if is_first and (blocks := _expected[::-1]):
                 # The kernel may have been called on a thread of the pool, which counts as one core.
                 with thread_limit(blocks[0].threads or Context().run(thread_count)):
-                    prepare([*dict.fromkeys(name for block in blocks for name in block.names())])
+                    prepare([*dict.fromkeys(name for block in blocks for name in block.names())], blocks[-1])
             yield
 
 
 def prepare(
-    names: Sequence[str], *, every_type: bool = False, progress: Callable[[float], None] | None = None
+    names: Sequence[str],
+    block: Expecting | None = None,
+    *,
+    every_type: bool = False,
+    progress: Callable[[float], None] | None = None,
 ) -> None:
-    """When it returns, the cache has these kernels, if it can be written. No helper is left."""
+    """When it returns, the cache has these kernels, if it can be written. No helper outlives the block."""
     jobs = _jobs(names, every_type)
     missing = [
         (kernel, sig) for kernel, sig in jobs if sig not in kernel.overloads and not kernel._cache.has(sig)
@@ -75,7 +88,9 @@ def prepare(
     with ExitStack() as helpers, _working():
         if missing and missing[0][0]._cache.writable is not None:
             for _ in range(min(thread_count() - 1, len(missing) // _KERNELS_PER_HELPER, _MOST_HELPERS)):
-                _start_helper(names, every_type, helpers)
+                _start_helper([*names, *(block.likely if block else ())], every_type, helpers)
+            if block and block.likely and block.helpers is None:
+                block.helpers = helpers.pop_all()
         for done, (kernel, sig) in enumerate(missing, 1):
             kernel.prepare(sig)
             if progress is not None:

@@ -20,7 +20,7 @@ from ..clock import Clock, Progress
 from ..machine import thread_limit
 from ..model.instance import Instance
 from ..model.solution import Solution
-from ..needs import for_bounding
+from ..needs import LIKELY_FOR_BOUNDING, for_bounding
 from ..starts import facilities_of
 from ..typing import SizeLimit
 from .certificate import certificate_writer
@@ -161,7 +161,7 @@ def work_on(
         with (
             suppress(Exhausted),
             threadpool_limits(1 if instance.n_points < _FEW_POINTS else None),
-            Expecting(for_bounding, instance, standing.best is not None),
+            Expecting(for_bounding, instance, standing.best is not None, likely=LIKELY_FOR_BOUNDING),
         ):
             while not standing.closed and (claim := next(steps, None)):
                 standing.offer(claim)

@@ -76,4 +76,5 @@ def test_what_a_call_expects_are_kernels(k, options):
     instance = hckm.Instance.create(np.random.default_rng(0).random((400, 2)), k, 1200 // k, **options)
     solving = needs.for_solving(instance, hckm.km.KMeansPP(), hckm.hmetric.Greedy(), hckm.refine.Auto())
     assert solving
-    assert {*solving, *needs.for_bounding(instance, has_start=True)} <= set(all_kernels())
+    bounding = [*needs.for_bounding(instance, has_start=True), *needs.LIKELY_FOR_BOUNDING]
+    assert {*solving, *bounding} <= set(all_kernels())

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from helpers.side_by_side import median_seconds
+from helpers.side_by_side import median_seconds, timed
 
 RELEASE = "a50a868"
 ROOT = Path(__file__).parents[2]
@@ -41,12 +41,15 @@ def run(code, folder, cache):
 
 
 def test_compiling_and_loading_are_quick(released, tmp_path_factory, figures):
-    def first(code, folder):
-        return lambda _: run(code, folder, tmp_path_factory.mktemp("cache"))
+    def compiling(code, folder):
+        """What the first process takes more than the second."""
+        cache = tmp_path_factory.mktemp("cache")
+        first, second = (timed(run, code, folder, cache)[0] for _ in range(2))
+        return first - second
 
     found = {}
     for name, code in {"solve": SOLVE, "bound": BOUND}.items():
-        ours, theirs = median_seconds(first(code, ROOT), first(code, released), rounds=3)
+        ours, theirs = np.median([[compiling(code, ROOT), compiling(code, released)] for _ in range(3)], 0)
         found[f"first_{name}"] = {"seconds": ours, "released_seconds": theirs, "ratio": ours / theirs}
     cache = tmp_path_factory.mktemp("cache")
     ours, theirs = (np.array(run(WARM, folder, cache).split(), float) for folder in (ROOT, released))

@@ -5,6 +5,7 @@ import pytest
 from hydra import compose, initialize_config_module
 from omegaconf import OmegaConf
 
+import hckm
 from hckm_experiments.instances import synthetic
 from hckm_experiments.instances.build import build_problem, with_shape
 
@@ -128,3 +129,16 @@ def test_a_cell_that_looks_like_a_flag_is_quoted_as_it_is(tmp_path):
     config = {"_target_": "hckm_experiments.instances.real.file", "path": str(tmp_path / "x.csv"), "k": 2}
     with pytest.raises(ValueError, match=r"'--header' is not a number.*instance\.columns"):
         build_problem(config)
+
+
+def test_a_word_for_k_is_settled_once_for_every_method():
+    own = built("instance=blobs", "n=200")
+    problem = built("instance=blobs", "n=200", "k=cheapest", "size_min=15")
+    found = hckm.solve(own.points, "cheapest", size_min=15)
+    assert np.array_equal(problem.points, own.points)
+    assert (problem.k, problem.size_min, problem.size_max) == (len(found.sizes), 15, 200)
+    assert np.array_equal(problem.source.known_labels, found.labels)
+    assert built("instance=iris", "k=fewest", "size_max=40").k == 4
+    for overrides, message in [(["k=best"], "k must be"), (["k=fewest", "slack=1.2"], "slack depends on k")]:
+        with pytest.raises(ValueError, match=message):
+            built(*overrides)

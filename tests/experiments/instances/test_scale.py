@@ -24,11 +24,21 @@ def folder(tmp_path):
     return tmp_path
 
 
+def test_a_model_with_a_checksum_is_fetched_at_its_revision(monkeypatch):
+    hub, asked = pytest.importorskip("huggingface_hub"), []
+    monkeypatch.delenv("HCKM_EMBEDDINGS_DIR", raising=False)
+    monkeypatch.setattr(hub, "hf_hub_download", lambda *_, revision: asked.append(revision) or "nowhere")
+    for model in embeddings._CHECKSUMS:
+        with pytest.raises(FileNotFoundError):
+            embeddings.load(model)
+    assert list(map(len, asked)) == [40] * 3
+
+
 def test_a_table_comes_from_the_folder_or_the_hub(folder, monkeypatch):
     hub = pytest.importorskip("huggingface_hub")
     monkeypatch.delenv("HCKM_EMBEDDINGS_DIR", raising=False)
     monkeypatch.setattr(
-        hub, "hf_hub_download", lambda model, file: folder / {"me/tiny": "tiny"}[model] / file
+        hub, "hf_hub_download", lambda model, file, revision: folder / {"me/tiny": "tiny"}[model] / file
     )
     assert np.array_equal(embeddings.load("me/tiny", "words").points, TABLE)
     with pytest.raises(OSError, match=r"Could not download.*embeddings_dir"):

@@ -64,3 +64,12 @@ def test_a_bad_objective_runs_nothing(tmp_path, override, message):
 def test_searching_over_instances_is_warned_of(tmp_path, caplog):
     sweep([*OPTUNA, "k=2,3", "hydra.sweeper.n_trials=1"], tmp_path)
     assert "takes k for a parameter to tune" in caplog.text
+
+
+def test_a_study_can_be_stored(tmp_path):
+    import optuna
+
+    storage = f"sqlite:///{tmp_path}/study.db"
+    stored = [f"hydra.sweeper.storage={storage}", "hydra.sweeper.study_name=ours"]
+    assert sweep([*OPTUNA, OVERSAMPLING, *stored], tmp_path).ok
+    assert len(optuna.load_study("ours", storage).trials) == 4
