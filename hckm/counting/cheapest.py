@@ -1,4 +1,4 @@
-"""The search for the number of clusters with the least cost. docs/solver.md describes it."""
+"""The search for the number of clusters with the least cost. docs/number-of-clusters.md describes it."""
 
 from contextlib import suppress
 from dataclasses import replace
