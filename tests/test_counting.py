@@ -78,6 +78,12 @@ def test_with_each_feature_it_is_as_cheap_as_a_sweep(feature):
     assert found.cost <= 1.01 * sweep(X, 12, **options)
 
 
+@pytest.mark.parametrize("seed", [4, 5, 14, 34])
+def test_it_does_not_rest_on_solves_that_get_stuck_between_clumps(seed):
+    X = 0.1 * np.random.default_rng(seed).random((30, 2)) + np.arange(30)[:, None] % 4 * [1, 0]
+    assert hckm.solve(X, "cheapest", size_min=4).cost < hckm.solve(X, 4).cost
+
+
 def test_no_time_still_gives_clusters_within_the_limits():
     assert hckm.solve(clumps(60, 5, 9)[0], "cheapest", size_min=5, time_limit=1e-6).sizes.min() >= 5
 
@@ -117,7 +123,12 @@ def test_the_fewest_is_a_solve_with_that_number(options, k):
         ("fewest", {"size_max": 0}, "Raise size_max"),
         ("fewest", {"size_min": 5, "size_max": 4}, r"size_min \(5\) is above"),
         ("fewest", {"size_max": 4, "demands": range(9)}, "a demand of 8 is above"),
-        ("fewest", {"size_max": 4, "facilities": [[0], [9]]}, "only 2 facilities"),
+        ("fewest", {"size_max": 4, "facilities": [[0], [9]]}, "only 2 facilities. Raise size_max"),
+        (
+            "fewest",
+            {"facilities": [[0], [9]], "facility_capacity": [3, 4]},
+            "no number of clusters from 1 to 2",
+        ),
     ],
 )
 def test_a_question_without_an_answer_is_refused(word, options, message):

@@ -90,7 +90,7 @@ def parse_arguments(argv: Sequence[str] | None) -> argparse.Namespace:
     if arguments.k == "cheapest" and not arguments.size_min:
         cluster.error("-k cheapest needs --size-min, since without it more clusters are always cheaper")
     if arguments.k == "cheapest" and arguments.balanced:
-        cluster.error("--balanced needs -k with a number, or --size-max")
+        cluster.error("--balanced needs -k with a number, or the fewest clusters that fit --size-max")
     return arguments
 
 

@@ -26,16 +26,13 @@ def cheapest(
     family: Family, solve: Solve, refine: Refinement, clock: Clock, rng: np.random.Generator
 ) -> Solution:
     """It has the stages of the first solve, and then the rest of the search as the stage ``"count"``."""
-    counts = family.counts
-    if family.free:  # A cluster of twice the lower limit can be split at no loss.
-        n, least = len(family.arguments["X"]), int(family.arguments["size_min"])
-        counts = counts[max(0, -(-n // (2 * least - 1)) - counts[0]) :]
-    search = _Search(replace(family, counts=counts), clock, rng)
+    counts, search = family.counts, _Search(family, clock, rng)
+    quick = refine if isinstance(refine, NoRefinement) else Lloyd()
     with clock.stage("count"):
         if len(counts) <= _REFINEMENTS:
             search.begin(solve, refine, len(counts))
+            search.follow_estimates(quick)
         else:
-            quick = refine if isinstance(refine, NoRefinement) else Lloyd()
             search.begin(solve, quick, 1)
             search.follow_estimates(quick)
             search.step_around(refine)
@@ -87,7 +84,7 @@ class _Search:
             if self.solutions and (len(self.tried) == wanted or self.clock.expired()):
                 return
         if failure is not None and not self.solutions:
-            raise failure
+            raise self.family.for_all(failure)
 
     def follow_estimates(self, refine: Refinement) -> None:
         """Where the points form clumps, the estimates tell the clusters that are too many or too few."""

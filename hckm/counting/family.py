@@ -42,8 +42,12 @@ class Family:
         demands = options.get("demands")
         demands = None if demands is None else point_values(demands, "demands", len(points))
         counts = count_range(len(points), size_max, size_min, demands)
-        if metric.places is not None:  # With too few, the first of the counts is refused with the reason.
-            counts = counts[: max(1, len(metric.places) + 1 - counts[0])]
+        if metric.places is not None:
+            if (places := len(metric.places)) < counts[0]:
+                text = "the limits need {k} clusters or more, but there are only {m} facilities. "
+                text += "Raise {size_max} or offer more."
+                raise InfeasibleInstance.because(text, k=counts[0], m=places)
+            counts = counts[: places + 1 - counts[0]]
         given = {"X": points if metric.table is None else X, "size_max": size_max, "size_min": size_min}
         return cls(given | options, counts, demands is None and metric.places is None)
 
@@ -53,6 +57,16 @@ class Family:
     @property
     def has_lower_limit(self) -> bool:
         return bool(np.any(self.arguments["size_min"]))
+
+    def for_all(self, failure: ValueError) -> ValueError:
+        """The error once every count has failed. That of one count would advise another."""
+        if not isinstance(failure, InfeasibleInstance) or len(self.counts) == 1:
+            return failure
+        text = (
+            "no number of clusters from {first} to {last} meets the limits. Widen {size_min} and {size_max}"
+        )
+        text += "." if self.arguments.get("demands") is not None else ", or let the facilities serve more."
+        return InfeasibleInstance.because(text, first=self.counts[0], last=self.counts[-1])
 
     def fewest(self, solve: Solve, clock: Clock) -> tuple[int, int]:
         """The fewest clusters that ``solve`` fills, and the fewest that are not ruled out.
@@ -74,5 +88,5 @@ class Family:
                 failure = failure if isinstance(failure, NoSolutionFound) else error
                 low, step = k + 1, 1 if self.has_lower_limit or k == first else 2 * step
         if failure is not None and filled > most:
-            raise failure
+            raise self.for_all(failure)
         return filled, possible

@@ -59,6 +59,9 @@ def geoparquet(path, geometry, crs=None, **columns):
         ("lat,lon,lng / 50,0,10 / 50,1,90 / 51,60,11 / 51,61,91", "--latlon", "'lat', 'lon', 'lng'"),
         ("x,y,X,Y / 50,0,10,10 / 50,1,11,80 / 51,60,12,11 / 51,61,13,81", "--latlon", "needs one latitude"),
         ("pupil,school,minutes / 2,A,5 / 2,B,50 / 70,A,48 / 70,B,6", "", "one pair on each row.*--distances"),
+        ("pupil,school,Fahrzeit / 2,A,5 / 2,B,50 / 70,A,48 / 70,B,6 / 70,B,6", "", "one pair on each row"),
+        ("name,zip,parcels / a,75201,1 / b,77002,9", "", "addresses in 'zip'"),
+        ("address_line_1,n / 1 Elm St,1 / 2 Bay Rd,9", "", "addresses in 'address_line_1'"),
         ("from,to,km / a,A,5 / a,B,50 / b,A,48 / b,B,6", "", "one pair on each row"),
         ("distance,site,tract,demand / 500,A,4790.01,60 / 900,A,1020.02,35 / 950,B,4790.01,60"
          " / 400,B,1020.02,35", "", "'distance' for each 'site' and 'tract'"),
@@ -87,6 +90,13 @@ def test_what_cannot_be_read_rightly_is_refused_with_the_cause(cluster, table, o
     [
         ("UTILITYID,sales,revenue / 100,1,1 / 9000,2,2 / 100,50,50 / 9000,51,51", "sales revenue"),
         ("plantid,HUMID,PAID,fixedacid / 7,1,1,4 / 7,2,2,5 / 9,50,50,6 / 9,51,51,7", "HUMID PAID fixedacid"),
+        ("a,opioid,tempMid,Madrid / 1.5,120,3,4 / 2.5,120,3,4 / 3,9,5,6", "a opioid tempMid Madrid"),
+        (
+            "b,mobile_users,cell_count / 1.5,12000000,34000000 / 2.5,8800000,9100000",
+            "b mobile_users cell_count",
+        ),
+        ("kind,site,petal_length,diameter / a,A,1,2 / a,B,3,5 / b,A,4,1 / b,B,7,9", "petal_length diameter"),
+        ("store,year,sales / a,2020,1 / a,2021,3 / b,2020,4 / b,2021,7", "year sales"),
         ("name,score / Ann Lee,1 / Bo Wu,5", "score"),
         ("email address,score / a@b.org,1 / c@d.org,5", "score"),
         ("subject,task,time,score / 1,A,5,1 / 1,B,7,2 / 2,A,9,4 / 2,B,6,8", "time score"),
@@ -105,7 +115,8 @@ def test_the_columns_that_measure_are_chosen(path, table, columns):
 @pytest.mark.parametrize(
     ("names", "encoding"),
     [("имя,долгота,широта", "cp1251"), ("имя,долгота,широта", "koi8-r"), ("名,经度,纬度", "gbk"),
-     ("名,経度,緯度", "cp932"), ("nazwa,długość geo,szerokość geo", "cp1250")],
+     ("名,経度,緯度", "cp932"), ("名,経度,緯度", "euc-jp"),
+     ("nazwa,długość geo,szerokość geo", "cp1250")],
 )  # fmt: skip
 def test_the_axes_are_found_in_another_code_page(cluster, names, encoding):
     rows = "".join(f"\n{name},{east},{north}" for name, (east, north) in zip("abcd", PLACES, strict=True))
@@ -134,7 +145,7 @@ def test_the_geometry_of_geojson_comes_before_its_properties(cluster, names):
 @pytest.mark.parametrize(
     ("name", "columns"),
     [("EPSG:3857", "x y"), ("urn:ogc:def:crs:EPSG:6.6:25832", "x y"), ("EPSG:4326", "longitude latitude"),
-     ("urn:ogc:def:crs:OGC:1.3:CRS84", "longitude latitude"), ("EPSG:6668", "longitude latitude")],
+     ("urn:ogc:def:crs:OGC:1.3:CRS84", "longitude latitude"), ("EPSG:5340", "longitude latitude")],
 )  # fmt: skip
 def test_the_old_member_crs_tells_metres_from_degrees(path, name, columns):
     path.write_text(geojson(crs={"type": "name", "properties": {"name": name}}))

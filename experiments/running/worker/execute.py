@@ -78,7 +78,10 @@ class Executor:
             budget=task.budget,
             **fields.code_fields(task),
         )
-        problem = self._problem(task)
+        try:
+            problem = self._problem(task)
+        except InfeasibleInstance as error:  # No k that was left open meets the limits.
+            return self._send(status="infeasible_instance", cause=str(error))
         self._send(**fields.problem_fields(problem), origin=origin_hash(task.instance))
         known, notes = known_fields(problem)
         self._send(**known, notes=fields.reading_notes(task, problem.source, notes))

@@ -23,8 +23,10 @@ _LOAD = re.compile(
 )
 _GRID_CELL = re.compile(r"geohash|plus ?code|mgrs|quadkey|^h3( (index|cell|id))?$|(^| )grid ?ref")
 _ADDRESS_NAME = re.compile(
-    r"(?<!mail )(?<!ip )(?<!web )(?<!mac )\b(ad+res+e?|addr|street|stra(ss|ß)e)\d?( \w+)?$"
+    r"(?<!mail )(?<!ip )(?<!web )(?<!mac )"
+    r"\b(ad+res+e?|addr|street|strasse|anschrift|direcci[oó]n|indirizzo|endereço)\d?( \w+){0,2}$"
 )
+_POSTCODE = re.compile(r"\b(zip|plz|post(al)?) ?(code)?$")
 # A house number next to a name, and a town after a comma.
 _ADDRESS = re.compile(r"(\d{1,5}[a-z]?,? [^\W\d]{3}[^,]*|[^\W\d]{2}[^,]* \d{1,5}[a-z]?), .*[^\W\d]{3}.*")
 _MUCH_TEXT_COLUMNS, _MUCH_TEXT_WORDS = 3, 5
@@ -201,6 +203,10 @@ def _refuse_text(reader: NumberReader, texts: list[int], measures: list[int]) ->
         or share(_ADDRESS.fullmatch, reader.sample(position)) > 0.5
     ]
     are_loads = all(_LOAD.search(words(table.name(position))) for position in measures)
+    if are_loads:
+        addresses = addresses or [
+            p for p, name in enumerate(table.header or []) if _POSTCODE.search(words(name))
+        ]
     if addresses:
         problem = f"The addresses in {table.names(addresses)} need coordinates first, such as a geocoder's"
         if len(measures) <= 1 or are_loads:

@@ -1,6 +1,7 @@
 """Signs that a table's numbers, though all readable, are not the points that they seem."""
 
 import re
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
@@ -8,10 +9,14 @@ import numpy as np
 from ..table import Option, Table, TableError, listed, shown, words
 from .cells import as_text, is_text
 from .numbers import NumberReader
-from .places import DISTANCE
 
 _TOTAL = re.compile(r"(grand |sub)?totals?|totale|sum|summe|gesamt\w*|somme|suma|totaal", re.IGNORECASE)
 _NO_DATA = (-99, -999, -9999, -99999, -32768, 99, 999, 9999, 99999)
+_TRAVEL = re.compile(
+    r"((travel|driv(e|ing)|walk(ing)?|road|network|total|trip) ?)?"
+    r"(dist(ance)?|duration|time|min(ute)?|sec(ond)?|hour|met(er|re)|mile|km)s?( (in )?\w{1,7})?"
+)
+_PERIOD = re.compile(r"year|jahr|quarter|month|week|day|hour|period|wave|trial|round|dose|\bage\b")
 _SCREENED_ROWS, _MOST_FOR_PAIRS = 100_000, 12
 
 
@@ -58,26 +63,40 @@ def _is_full_or_a_triangle(matrix: np.ndarray) -> bool:
 
 
 def refuse_pairs(table: Table, measures: list[int], labels: list[int]) -> None:
-    """Two columns that repeat and together name each row once, beside a distance and facts about either."""
-    distances = [position for position in measures if DISTANCE.search(words(table.name(position)))]
-    if not distances or table.data.num_columns > _MOST_FOR_PAIRS:
+    """Two columns that repeat and together name each row once, beside distances and facts about either.
+
+    Where no name says that it is a distance, there must be only one, and a number for one of the ends.
+    """
+    if table.header is None or table.data.num_columns > _MOST_FOR_PAIRS:
+        return
+    named = [position for position in measures if _TRAVEL.fullmatch(words(table.name(position)))]
+    if not named and not (len(measures) == 2 and labels):
         return
     head = table.data.slice(0, _SCREENED_ROWS)
     codes = {
         position: as_text(head[position]).combine_chunks().dictionary_encode().indices.to_numpy().astype(int)
-        for position in sorted({*measures, *labels}.difference(distances))
+        for position in sorted({*measures, *labels})
     }
 
-    def count(first: int, second: int) -> int:
-        return len(np.unique(codes[first] * len(head) + codes[second]))
+    def count(*positions: int) -> int:
+        return len(np.unique(reduce(lambda a, b: a * len(head) + b, (codes[p] for p in positions))))
 
-    keys = [position for position in codes if 1 < count(position, position) <= len(head) / 1.5]
-    facts = [position for position in measures if position in codes]
+    def are_ends(ends: tuple[int, int], rest: list[int]) -> bool:
+        if not 0.75 * len(head) <= count(*ends) == count(*ends, (named or rest or ends)[0]):
+            return False
+        if named:
+            return all(p in named or any(count(p, end) == count(end) for end in ends) for p in rest)
+        is_series = any(_PERIOD.search(words(table.name(end))) for end in ends)
+        return len(rest) == 1 and not is_series and count(*ends) == count(ends[0]) * count(ends[1])
+
+    keys = [
+        position for position in codes if position not in named and 1 < count(position) <= len(head) / 1.5
+    ]
     for ends in combinations(keys, 2):
-        if count(*ends) == len(head) and all(any(count(p, e) == count(e, e) for e in ends) for p in facts):
+        if are_ends(ends, rest := [position for position in measures if position not in ends]):
             raise TableError(
-                f"This is a table of distances with one pair on each row: {table.names(distances)} for each "
-                f"{' and '.join(shown(table.name(end)) for end in ends)}. It goes to hckm cluster "
+                f"This looks like distances with one pair on each row: {table.names(named or rest)} for each "
+                f"{' and '.join(shown(table.name(end)) for end in ends)}. They go to hckm cluster "
                 "--distances, perhaps with --distance-column. If each row is a point, name its columns with ",
                 *(Option("columns"), "."),
             )

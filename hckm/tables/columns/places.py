@@ -56,12 +56,6 @@ _LOOSE = [
 ]
 
 
-DISTANCE = re.compile(
-    r"(dist(ance)?|duration|time|minute|second|hour|cost|length|met(er|re)|mile|(^| )(km|min))s?( |$)"
-)
-"""In the name of a column that says how far one place is from another."""
-
-
 class Pair(NamedTuple):
     """The positions of two columns, and of a ``z`` that is named like them."""
 
@@ -106,8 +100,8 @@ def find_pairs(names: Sequence[str], positions: Iterable[int]) -> list[Pair]:
 
 def names_degrees(text: str) -> bool:
     """Whether the start of a text file names a latitude and a longitude."""
-    names = re.split(r"[,;|\t\r\n]", text)[:200]
-    return any(pair.kind == "degrees" for pair in find_pairs(names, range(len(names))))
+    splits = (re.split(delimiter, text)[:200] for delimiter in (r"[,;|\t\r\n]", r"\s+"))
+    return any(pair.kind == "degrees" for names in splits for pair in find_pairs(names, range(len(names))))
 
 
 def loose_axes(

@@ -7,26 +7,29 @@ import pyarrow as pa
 
 from ..table import words
 from .cells import as_text, is_numeric, is_text
-from .notation import is_number, share
+from .notation import is_missing, is_number, share
 from .numbers import NumberReader, plain_floats
 from .surveys import SURVEY_METADATA
 
-# Any other name that ends in "id" is that of an identifier.
-_WORDS_IN_ID = (
-    "paid|medicaid|valid|solid|humid|lipid|liquid|fluid|acid|rapid|rigid|turbid|hybrid|grid|covid|pyramid"
-    "|(an|er|yr|al|en|tr)oid|(chlor|fluor|ox|glycer)id|(max|min|high|low|best|last|avg)bid"
-)
 _IDENTIFIER = re.compile(
     r"(^| )(id|uid|uuid|guid|fid|gid|oid|geoid\d*|sku|ean|isbn|fips|plz|zip5?|zcta\w*)( |$)"
     r"|(code|phone|phonenumber|postal)$"
-    r"|(^| )(?!\w*(" + _WORDS_IN_ID + r")$)\w{3,}id$"
+    r"|(user|customer|store|shop|order|product|item|person|patient|student|site|row|object)id$"
     r"|^(hhid|pid|idno|seqn|tel|fax|key)$"
     r"|^(idx|index|unnamed( \d+)+|index level \d+|level 0|index (left|right)|row ?names?)$"
 )
 # These also name counts and quantities, so they mark an identifier only where no value repeats.
-_PERHAPS_IDENTIFIER = re.compile(r"(^| )(no|num|key|ref|row|serial|account|mobile)$|(nr|number|nummer)$|^$")
+_PERHAPS_IDENTIFIER = re.compile(
+    r"(^| )(no|num|key|ref|row|serial|account|mobile)$|(nr|number|nummer)$|^$"
+    r"|\w{3}id$(?<!paid)(?<!valid)(?<!solid)(?<!humid)(?<!lipid)(?<!uid)(?<!acid)"
+)
+# A noun and "id" in one word, unless it ends as words of the language do, or a capital starts its last part.
+_GLUED_ID = re.compile(r"[^\W_]{4}(id|ID)$")
+_WORD_IN_ID = re.compile(
+    r"(?i:([aobu]|val|sol|hum|lip|ac|rap|rig|[bdgt]r|cov|pyram|chlor|fluor|ox|cer|sulf)id)$|[a-z][A-Z][a-z]*id$"
+)
 _TELEPHONE = re.compile(
-    r"(^| )(tel|t[eé]l[eé](f|ph)\w*|phone|mobil\w*|cell|handy|fax|contact|whatsapp)\d?( |$)"
+    r"(^| )(tel|t[eé]l[eé](f|ph)on[eo]?|phone|mobile?|cell|handy|fax|contact|whatsapp) ?(\d|no|nr|num\w*)?$"
 )
 # A column that is named after what a row is holds its number. R calls the column of row names X.
 _ENTITY = re.compile(
@@ -88,7 +91,8 @@ def _is_key(reader: NumberReader, position: int) -> bool:
     header = reader.table.header or []
     if not reader.is_whole(position):
         return False
-    if re.search(r"[a-z](ID|Id|No)$", header[position].strip()):
+    name = header[position].strip()
+    if re.search(r"[a-z](ID|Id|No)$", name) or (_GLUED_ID.search(name) and not _WORD_IN_ID.search(name)):
         return True
     if position == 0 and _STAND_IN.fullmatch(header[0]):
         return len(header) > 2 and not any(re.search(r"\d$", name) for name in header[1:])
@@ -141,15 +145,17 @@ def _is_identifier(name: str | None, cells: list[str]) -> bool:
 
 
 def _is_telephone(reader: NumberReader, position: int, name: str) -> bool:
-    """A blank makes a data frame save them as floats. Beside coordinates, their length alone tells them."""
+    """A blank makes a data frame save them as floats. Beside coordinates, it and their length tell them."""
     cells = reader.sample(position)
     if not all(_LONG_WHOLE.fullmatch(cell) and float(cell) % 1 == 0 for cell in filter(is_number, cells)):
         return False
     digits = [len(f"{float(cell):.0f}") for cell in cells if _LONG_WHOLE.fullmatch(cell)]
     if not digits or _TELEPHONE.search(name):
         return bool(digits)
-    is_axis = any(position in pair[1:] for pair in reader.pairs)
-    return bool(reader.pairs) and not is_axis and min(digits) >= 9 and max(digits) - min(digits) <= 1
+    if not reader.pairs or any(position in pair[1:] for pair in reader.pairs):
+        return False
+    is_even = min(digits) >= 9 and max(digits) - min(digits) <= 1
+    return is_even and any(map(is_missing, as_text(reader.table.data[position]).to_pylist()))
 
 
 def _counts_rows(reader: NumberReader, name: str | None) -> bool:

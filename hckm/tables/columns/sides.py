@@ -8,7 +8,6 @@ from ..table import Option, Table, TableError, shown, words
 from .identifiers import identifiers
 from .notation import is_number
 from .numbers import NumberReader
-from .places import DISTANCE
 from .roles import reason_to_carry
 
 _ORIGIN = re.compile(
@@ -16,6 +15,9 @@ _ORIGIN = re.compile(
 )
 _DESTINATION = re.compile(
     r"(^| )(to|destination|dest|dst|target|end|near|facility|depot|site|store|warehouse)( ?id| |$)"
+)
+_DISTANCE = re.compile(
+    r"(dist(ance)?|duration|time|minute|second|hour|cost|length|met(er|re)|mile|(^| )(km|min))s?( |$)"
 )
 _AXIS = re.compile(r"(^| )(lat\w*|lon\w*|lng|x|y)( |$)")
 _CORNER = re.compile(r"(^| )(id|name|from|origin|index|unnamed 0)( |$)|^$")
@@ -74,7 +76,7 @@ def pair_columns(table: Table) -> tuple[int, int] | None:
     start = int(bool(names and _INDEX.fullmatch(names[0])))
     if len(set(ends := (*origins[:1], *targets[:1]))) == 2:
         # A matrix can have columns such as "Point A" and "Depot B", but after one that names its rows.
-        is_likely = start in ends or any(map(DISTANCE.search, names)) or _repeats(table, start)
+        is_likely = start in ends or any(map(_DISTANCE.search, names)) or _repeats(table, start)
         if is_likely and _are_pairs(table, origins[0], targets[0], named=True):
             return origins[0], targets[0]
     for first in range(start + 1) if names or table.data.num_columns == 3 else ():
@@ -111,7 +113,7 @@ def distance_column(table: Table, ends: tuple[int, int]) -> int:
         for at in range(table.data.num_columns)
         if at not in ends
     }
-    named = [at for at, name in names.items() if DISTANCE.search(name)]
+    named = [at for at, name in names.items() if _DISTANCE.search(name)]
     others = [at for at, name in names.items() if not _INDEX.fullmatch(name)]
     if len(candidates := named or others or [*names]) > 1:
         raise TableError(

@@ -19,7 +19,7 @@ _MARKS = [
 ]
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]+")
 _HEAD, _NAMES_BYTES = 2**16, 2**12
-_CODE_PAGES = ("cp1251", "koi8-r", "cp866", "cp1250", "iso8859-2", "gbk", "big5", "cp932", "cp949")
+_CODE_PAGES = ("cp1251", "koi8-r", "cp866", "cp1250", "iso8859-2", "gbk", "big5", "cp932", "euc-jp", "cp949")
 
 
 def preview(head: bytes) -> str:

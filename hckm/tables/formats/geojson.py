@@ -14,8 +14,8 @@ from . import Format
 
 _SPACE = re.compile(r"[\s\x1e]*")
 _SIGN = re.compile(r'"type"\s*:\s*"((Feature|Geometry)(Collection)?|(Multi)?(Point|LineString|Polygon))"')
-# The EPSG codes of systems in degrees: the block that has WGS 84, and the newer national ones.
-_IN_DEGREES = re.compile(r"4[1-3]\d\d|4(49\d|6[0-35-9]\d|7[3-6]\d|9\d\d)|3824|6318|6365|6668|6706|784[34]")
+# The blocks of EPSG and ESRI codes that hold only flat maps. For any other, the values must tell.
+_FLAT = re.compile(r"2\d{3}|3[0-7]\d\d|3857|2[1-9]\d{3}|3[0-2]\d{3}|5[34]\d{3}|10[23]\d{3}|900913")
 
 
 def recognises(source: Source) -> bool:
@@ -55,7 +55,7 @@ def _projection(document: Any) -> str | None:
     """Before 2016, a member ``crs`` could name another system than longitude and latitude."""
     system = json.dumps(document.get("crs") if isinstance(document, dict) else None)
     code = re.search(r"(?i)(EPSG|ESRI)\b.*?(\d{4,6})\b", system)
-    return f"{code[1]}:{code[2]}" if code and not _IN_DEGREES.fullmatch(code[2]) else None
+    return f"{code[1]}:{code[2]}" if code and _FLAT.fullmatch(code[2]) else None
 
 
 def _values(text: str) -> list[Any]:
