@@ -94,7 +94,7 @@ def _class_parts(kind: type) -> list[Any]:
     members = {
         name: member
         for name, member in vars(kind).items()
-        if callable(member)
+        if (callable(member) and not name.startswith("__annotate"))
         or not (name.startswith(("__", "_abc_")) or inspect.isdatadescriptor(member))
         or isinstance(member, property)
     }

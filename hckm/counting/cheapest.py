@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from math import inf
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from ..typing import FloatArray, IntArray
 from .family import Family, Solve
 from .moves import Moves, crossed
 
-_REFINEMENTS, _ROUNDS = 7, 4
+_REFINEMENTS, _ROUNDS = 6, 4
 _FIRST_SHARE = 0.98  # of the most clusters. At the most, every size is forced.
 _FIRST_STEP = 0.03  # of the clusters
 
@@ -35,7 +34,7 @@ def cheapest(
         else:
             search.begin(solve, quick, 1)
             search.follow_estimates(quick)
-            search.step_around(refine)
+            search.step_around(solve, refine)
     first, best = search.solutions[0], search.best
     tried = ", ".join(map(str, dict.fromkeys(search.tried)))
 
@@ -88,38 +87,59 @@ class _Search:
 
     def follow_estimates(self, refine: Refinement) -> None:
         """Where the points form clumps, the estimates tell the clusters that are too many or too few."""
+        trust = 1.0  # The estimates take no heed of the upper limit, so they can go too far.
         for _ in range(_ROUNDS):
-            before = self.best.cost
+            before, longest = self.best.cost, 0
             for change in (lambda moves: -moves.needless, lambda moves: moves.divisible):
-                if not self.clock.expired() and (step := change(moves := self._moves())):
-                    self._try(moves, step, refine, 0.25)
+                if not self.clock.expired() and (step := round(trust * change(moves := self._moves()))):
+                    self._cross(self._moved(moves, step, refine, 0.25))
+                    longest = max(longest, abs(step))
             if self.best.cost > 0.995 * before:
-                return
+                if longest <= max(2, _FIRST_STEP * self.k):
+                    return
+                trust /= 2
 
-    def step_around(self, refine: Refinement) -> None:
-        """A step that gains is repeated, and after one that does not it turns round and shrinks."""
+    def step_around(self, solve: Solve, refine: Refinement) -> None:
+        """A step that gains is repeated, and after one that does not it turns round and shrinks.
+
+        Once the steps have been tried in vain, fresh solves for nearby numbers take their place.
+        """
         if not self.clock.expired():
-            self._offer(self.best.labels, refine, 1 / _REFINEMENTS)
-        size, sign = _FIRST_STEP * self.k, -1
+            self._keep(self._resumed(self.best.labels, refine, 1 / _REFINEMENTS))
+        size, vain, fresh = _FIRST_STEP * self.k, set[int](), set[int]()
+        sign = 1 if self.k < self.tried[0] else -1  # The estimates tend to dissolve too many.
         for left in range(_REFINEMENTS - 1, 0, -1):
             if self.clock.expired():
                 return
             before, sign = self.best.cost, sign if self.k + sign in self.family.counts else -sign
-            if self._try(self._moves(), sign * max(1, round(size)), refine, 1 / left) >= before:
+            if (step := sign * max(1, round(size))) not in vain:
+                found = self._moved(self._moves(), step, refine, 1 / left)
+            else:
+                fresh.add(k := min(set(self.family.counts) - fresh, key=lambda k: (abs(k - self.k), k)))
+                found = None
+                with suppress(InfeasibleInstance, NoSolutionFound):
+                    found = solve(self.family.instance(k, self.clock.part(1 / left)), refine)
+            self._cross(found)
+            if found is None or found.cost >= before:
                 size, sign = size * 0.6, -sign
+            elif found.cost < 0.9 * before:
+                size = 1.4 * max(size, 1)
+            vain = vain | {step} if self.best.cost > 0.999 * before else set()
 
     def _moves(self) -> Moves:
         return Moves(self.family.instance(self.k, Clock()), self.best.labels)
 
-    def _try(self, moves: Moves, step: int, refine: Refinement, share: float) -> float:
-        """The cost of its own result. The best may gain more, from the parts in which that is cheaper."""
-        counts, old = self.family.counts, self.best
-        found = self._offer(moves.to(min(max(self.k + step, counts[0]), counts[-1])), refine, share)
-        if found is None:
-            return inf
-        if (labels := crossed(old.labels, found.labels, self._costs(old) - self._costs(found))) is not None:
-            self._offer(labels, NoRefinement(), share)
-        return found.cost
+    def _moved(self, moves: Moves, step: int, refine: Refinement, share: float) -> Solution | None:
+        counts = self.family.counts
+        return self._resumed(moves.to(min(max(self.k + step, counts[0]), counts[-1])), refine, share)
+
+    def _cross(self, found: Solution | None) -> None:
+        """Keep the best of it, the best so far, and their crossing."""
+        old = self.best
+        self._keep(found)
+        if found is not None:
+            labels = crossed(old.labels, found.labels, self._costs(old) - self._costs(found))
+            self._keep(None if labels is None else self._resumed(labels, NoRefinement(), 1))
 
     def _costs(self, solution: Solution) -> FloatArray:
         instance = self.family.instance(len(solution.centers), Clock())
@@ -127,16 +147,17 @@ class _Search:
         centers = solution.centers if places is None else places.addresses[solution.facilities]
         return instance.objective.own_costs(solution.labels, centers)
 
-    def _offer(self, labels: IntArray, refine: Refinement, share: float) -> Solution | None:
+    def _resumed(self, labels: IntArray, refine: Refinement, share: float) -> Solution | None:
         with suppress(InfeasibleInstance, NoSolutionFound):
             instance = self.family.instance(int(labels.max()) + 1, self.clock.part(share))
-            return self._keep(resume(instance, labels, refine, self.rng))
+            return resume(instance, labels, refine, self.rng)
         return None
 
-    def _keep(self, found: Solution) -> Solution:
+    def _keep(self, found: Solution | None) -> None:
+        if found is None:
+            return
         self.tried.append(len(found.centers))
         self.clock.report(len(self.tried) / (2 * (_ROUNDS + _REFINEMENTS)))
         if not self.solutions or found.cost < self.best.cost:
             self.solutions[1:] = [found]
             self.clock.found(found.cost)
-        return found
