@@ -25,7 +25,7 @@ def plan_columns(runs: pd.DataFrame, by: Sequence[str], **plans: pd.Series) -> d
     columns = {}
     for name, plan in plans.items():
         if (known := plan.astype(object).where(runs["ok"])).notna().any():
-            groups = known.groupby([runs[key] for key in by], dropna=False)
+            groups = known.groupby([runs[key] for key in by], dropna=False, observed=True)
             texts = groups.agg(lambda own: " | ".join(sorted(set(own.dropna()))))
             columns[name] = texts.mask(texts == "").to_numpy()
     return columns

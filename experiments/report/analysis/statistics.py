@@ -26,7 +26,7 @@ def spread(runs: pd.DataFrame, by: Sequence[str], **values: str) -> pd.DataFrame
     measured = {name: runs[column].astype(float).where(runs["ok"]) for name, column in values.items()}
     counted = runs[[*dict.fromkeys([*by, "ok", "status"])]]
     groups = counted.assign(**{f"_{name}": value for name, value in measured.items()}).groupby(
-        list(by), dropna=False
+        list(by), dropna=False, observed=True
     )
     return groups.agg(
         runs=("ok", "size"),
@@ -43,7 +43,9 @@ def across_instances(runs: pd.DataFrame, by: Sequence[str], **values: str) -> pd
     """
     each = spread(runs, [*by, "problem"], **values)
     means = {f"{name}_{end}": (f"{name}_{end}", geometric_mean) for name in values for end in ENDS}
-    instances = each.groupby(list(by), dropna=False).agg(instances=("ok", np.count_nonzero), **means)
+    instances = each.groupby(list(by), dropna=False, observed=True).agg(
+        instances=("ok", np.count_nonzero), **means
+    )
     return spread(runs, by).merge(instances.reset_index(), on=list(by))
 
 

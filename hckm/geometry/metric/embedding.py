@@ -55,6 +55,8 @@ def _by_detours(table: FloatArray, landmarks: IntArray) -> FloatArray:
     rows, columns = np.arange(n).repeat(min(_ARCS, m)), least(table, min(_ARCS, m)).ravel()
     lengths = np.maximum(table[rows, columns], 1e-300)
     graph = csr_array((lengths, (rows, n + columns)), shape=(n + m, n + m))
+    # SciPy 1.13 takes no longer indices.
+    graph.indices, graph.indptr = graph.indices.astype(np.int32), graph.indptr.astype(np.int32)
     paths = dijkstra(graph, directed=False, indices=n + landmarks)[:, :n].T
     distances = np.where(np.isfinite(table[:, landmarks]), table[:, landmarks], paths)
     known = np.isfinite(distances)
