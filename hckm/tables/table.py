@@ -187,10 +187,3 @@ def from_matrix(matrix: np.ndarray) -> pa.Table:
 def from_columns(columns: list[Any]) -> pa.Table:
     """Columns are addressed by position, since a user's names may repeat or be blank."""
     return pa.table(columns, names=[str(position + 1) for position in range(len(columns))])
-
-
-def for_threads(data: bytes | memoryview) -> pa.Buffer:
-    """A copy that Arrow owns. One of its threads that frees a Python object while Python exits aborts it."""
-    copy = pa.allocate_buffer(len(data))
-    pa.FixedSizeBufferWriter(copy).write(data)
-    return copy

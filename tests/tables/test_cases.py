@@ -4,6 +4,7 @@ import gzip
 import json
 import re
 import struct
+import threading
 
 import numpy as np
 import pyarrow as pa
@@ -57,6 +58,7 @@ def geoparquet(path, geometry, crs=None, **columns):
         ("latitude,longitude,lat,lon / 50,0,10,10 / 50,1,11,90 / 51,60,12,11 / 51,61,13,91", "--latlon",
          "'latitude', 'longitude', 'lat', 'lon'"),
         ("lat,lon,lng / 50,0,10 / 50,1,90 / 51,60,11 / 51,61,91", "--latlon", "'lat', 'lon', 'lng'"),
+        ("lat,lon,lng / 50,0,10 / 50,1,90 / 51,60,11 / 51,61,91", "", "name the same coordinate"),
         ("x,y,X,Y / 50,0,10,10 / 50,1,11,80 / 51,60,12,11 / 51,61,13,81", "--latlon", "needs one latitude"),
         ("pupil,school,minutes / 2,A,5 / 2,B,50 / 70,A,48 / 70,B,6", "", "one pair on each row.*--distances"),
         ("pupil,school,Fahrzeit / 2,A,5 / 2,B,50 / 70,A,48 / 70,B,6 / 70,B,6", "", "one pair on each row"),
@@ -209,15 +211,18 @@ def test_vectors_are_read_under_a_name_in_capitals_and_from_a_field(tmp_path):
 
 
 @pytest.mark.parametrize("blank", ["", " \n"])
-def test_no_thread_of_arrow_holds_a_python_object(path, monkeypatch, blank):
-    read, calls = pa.csv.read_csv, []
+def test_the_reader_waits_for_a_thread_of_arrow_that_holds_the_text(path, monkeypatch, blank):
+    read, held = pa.csv.read_csv, []
 
-    def watched(source, reading, parsing, converting):
-        calls.append(source.is_mutable and not (reading.use_threads and parsing.invalid_row_handler))
-        return read(source, reading, parsing, converting)
+    def slow_to_let_go(source, reading, parsing, converting):
+        assert not (reading.use_threads and parsing.invalid_row_handler)
+        held.append(source)
+        del source
+        try:
+            return read(held[0], reading, parsing, converting)
+        finally:
+            threading.Timer(0.05, held.clear).start()
 
-    monkeypatch.setattr(pa.csv, "read_csv", watched)
+    monkeypatch.setattr(pa.csv, "read_csv", slow_to_let_go)
     path.write_text(f"a,b\n1.5,2.5\n{blank}3.5,4.5\n")
-    assert load_points(path).points.tolist() == [[1.5, 2.5], [3.5, 4.5]]
-    assert calls
-    assert all(calls)  # A buffer over Python's bytes is not mutable.
+    assert (load_points(path).points.tolist(), held) == ([[1.5, 2.5], [3.5, 4.5]], [])

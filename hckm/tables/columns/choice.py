@@ -126,6 +126,8 @@ def _by_pairs(
     is_gis = is_gis or any(_GIS_COLUMN.fullmatch(words(name)) for name in table.header or [])
     if all_measures:
         return sorted({*axes, *measures})
+    if best.kind != "plain" and len({pair[end] for pair in pairs for end in (1, 2)}) < 2 * len(pairs):
+        raise _refusal(f"Several of {table.names(axes)} name the same coordinate, with different values")
     if best.up is not None and (is_gis or best.kind == "map") and _scale(reader, best) == "degrees":
         axes.remove(best.up)  # Metres of height would outweigh degrees.
     if not others:

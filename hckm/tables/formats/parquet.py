@@ -12,7 +12,7 @@ from ..columns.numbers import NumberReader
 from ..columns.typed import typed_columns
 from ..containers.source import Source
 from ..limits import check_cells, check_shape
-from ..table import ReadOptions, Table, distinct, for_threads, from_columns
+from ..table import ReadOptions, Table, distinct, from_columns
 from . import Format
 
 # These programs take the columns from a list of their own, and would not see the new one.
@@ -22,7 +22,9 @@ _OWN_SCHEMAS = (b"org.apache.spark.sql.parquet.row.metadata", b"parquet.avro.sch
 def read(source: Source, options: ReadOptions) -> Table:
     import pyarrow.parquet as pq
 
-    file = pq.ParquetFile(pa.BufferReader(for_threads(source.read())))
+    # A copy that Arrow owns, since a thread of its that frees a Python object while Python exits aborts it.
+    (copy := pa.BufferOutputStream()).write(source.read())
+    file = pq.ParquetFile(pa.BufferReader(copy.getvalue()))
     groups = map(file.metadata.row_group, range(file.metadata.num_row_groups))
     values = sum(group.column(i).num_values for group in groups for i in range(group.num_columns))
     rows = file.metadata.num_rows

@@ -1,7 +1,9 @@
 """The data rows of a text file. Arrow reads regular ones, and Python's csv module the others."""
 
 import re
+import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
@@ -13,12 +15,12 @@ from ...machine import thread_count
 from ..columns.cells import is_text
 from ..columns.numbers import contains_any
 from ..limits import check_shape
-from ..table import TableError, for_threads, from_columns, shown
+from ..table import TableError, from_columns, shown
 from .layout import Row, extent
 from .splitting import Splitter
 
 LINE_END = re.compile(rb"\r\n?|\n")
-_BATCH_CELLS = 500_000
+_BATCH_CELLS, _PATIENCE_MILLISECONDS = 500_000, 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +53,12 @@ class Body:
         def skip_if_blank(row: arrow_csv.InvalidRow) -> str:
             return "error" if row.text.strip(f" \t{delimiter}") else "skip"
 
-        source = for_threads(memoryview(data)[offset:])
-        # The handler is a Python object too, so it is given only where needed, and then without threads.
+        # Arrow's threads must not be left with the handler, so it is given only if needed, and without them.
         for handler in (None, skip_if_blank):
+            view = memoryview(data)[offset:]
             try:
                 table = arrow_csv.read_csv(
-                    source,
+                    pa.py_buffer(view),
                     arrow_csv.ReadOptions(
                         column_names=list(types), use_threads=thread_count() > 1 and not handler
                     ),
@@ -70,6 +72,8 @@ class Body:
                 if "parse error" in str(error):
                     continue
                 return None
+            finally:
+                _take_back(view)
             return None if any(contains_any(c, b"\r\n") for c in filter(is_text, table.columns)) else table
         return None
 
@@ -83,6 +87,14 @@ class Body:
             cells = [r.cells if len(r.cells) == width else _fit_row(r, width, self.splitter) for r in batch]
             parts.append(from_columns([pa.array(column, pa.string()) for column in zip(*cells, strict=True)]))
         return pa.concat_tables(parts)
+
+
+def _take_back(view: memoryview) -> None:
+    """Wait until Arrow's threads have let go of it. One that did so while Python exits would abort it."""
+    for _ in range(_PATIENCE_MILLISECONDS):
+        with suppress(BufferError):
+            return view.release()
+        time.sleep(0.001)
 
 
 def is_blank(column: pa.ChunkedArray) -> bool:
