@@ -10,7 +10,7 @@ from pyarrow import csv
 
 from hckm.tables import read_points
 
-ROWS, COLUMNS, REPEATS = 1_000_000, 10, 5
+ROWS, COLUMNS, REPEATS = 1_000_000, 10, 15
 KINDS = ["full_precision", "three_decimals", "small_integers", "with_text", "decimal_commas"]
 
 
