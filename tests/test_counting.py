@@ -88,6 +88,22 @@ def test_no_time_still_gives_clusters_within_the_limits():
     assert hckm.solve(clumps(60, 5, 9)[0], "cheapest", size_min=5, time_limit=1e-6).sizes.min() >= 5
 
 
+@pytest.mark.parametrize(("time_limit", "attempts"), [(None, 32), (1e-6, 1)])
+def test_it_gives_up_where_no_number_can_be_filled(monkeypatch, time_limit, attempts):
+    tried = []
+
+    def fails(instance, *_):
+        tried.append(instance.n_clusters)
+        raise hckm.NoSolutionFound.because("none fits.")
+
+    monkeypatch.setattr("hckm.solving.run", fails)
+    with pytest.raises(hckm.NoSolutionFound):
+        hckm.solve(
+            np.arange(600), "cheapest", size_min=4, demands=1 + np.arange(600) % 2, time_limit=time_limit
+        )
+    assert len(set(tried)) == len(tried) == attempts
+
+
 def test_a_crossing_takes_the_better_of_each_part():
     first, second = np.array([0, 0, 0, 0, 1, 1, 2, 2]), np.array([0, 0, 1, 1, 2, 2, 2, 2])
     gains = np.array([3, -1, 0, 0, 1, -2, 0, 0.0])

@@ -16,7 +16,7 @@ from ..typing import FloatArray, IntArray
 from .family import Family, Solve
 from .moves import Moves, crossed
 
-_REFINEMENTS, _ROUNDS = 6, 4
+_REFINEMENTS, _ROUNDS, _MOST_ATTEMPTS = 6, 4, 32
 _FIRST_SHARE = 0.98  # of the most clusters. At the most, every size is forced.
 _FIRST_STEP = 0.03  # of the clusters
 
@@ -74,7 +74,7 @@ class _Search:
         counts, failure = self.family.counts, None
         first = counts.index(max(counts[0], round(_FIRST_SHARE * counts[-1])))
         likely = dict.fromkeys(max(0, first + 1 - 2**step) for step in range(first.bit_length() + 1))
-        for at in likely | dict.fromkeys(range(len(counts))):
+        for attempts, at in enumerate(likely | dict.fromkeys(range(len(counts))), 1):
             share = 1 / (wanted - len(self.tried)) if wanted > 1 else 0.5
             try:
                 self._keep(solve(self.family.instance(counts[at], self.clock.part(share)), refine))
@@ -82,6 +82,8 @@ class _Search:
                 failure = failure if isinstance(failure, NoSolutionFound) else error
             if self.solutions and (len(self.tried) == wanted or self.clock.expired()):
                 return
+            if isinstance(failure, NoSolutionFound) and (attempts >= _MOST_ATTEMPTS or self.clock.expired()):
+                break
         if failure is not None and not self.solutions:
             raise self.family.for_all(failure)
 

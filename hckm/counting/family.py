@@ -62,10 +62,9 @@ class Family:
         """The error once every count has failed. That of one count would advise another."""
         if not isinstance(failure, InfeasibleInstance) or len(self.counts) == 1:
             return failure
-        text = (
-            "no number of clusters from {first} to {last} meets the limits. Widen {size_min} and {size_max}"
-        )
-        text += "." if self.arguments.get("demands") is not None else ", or let the facilities serve more."
+        more = "" if self.arguments.get("demands") is not None else ", or let the facilities serve more"
+        text = "no number of clusters from {first} to {last} meets the limits. "
+        text += "Widen {size_min} and {size_max}" + more + "."
         return InfeasibleInstance.because(text, first=self.counts[0], last=self.counts[-1])
 
     def fewest(self, solve: Solve, clock: Clock) -> tuple[int, int]:
