@@ -76,6 +76,7 @@ def geoparquet(path, geometry, crs=None, **columns):
         ('{"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [0, 1]]]}', "", "'Polygon', not a Point"),
         ('{"coordinates": [[0, 0], [1, 0]], "type": "LineString"}', "", "'LineString', not a Point"),
         (geojson(crs={"properties": {"name": "urn:ogc:def:crs:EPSG::3857"}}), "--latlon", "EPSG:3857"),
+        (f"```json / {geojson()} / ```", "", "JSON allows no line such as '```json'"),
         ("x,kg,m3 / 1,1,1 / 2,1,1", "--demand kg --demand m3", "--demand is given twice, as kg and as m3"),
         ("x / 1 / 2", "-k 1", "-k is given twice"),
         ("x / 1 / 2", "--seed 0 --seed 1", "--seed is given twice"),

@@ -13,17 +13,22 @@ from ..table import Message, ReadOptions, Table, TableError, from_columns, shown
 from . import Format
 
 _SPACE = re.compile(r"[\s\x1e]*")
+_START = re.compile(r'(\s*(?:```|//|/\*).*\n)?[\s\x1e]*(\[\s*)?\{\s*"')
 _SIGN = re.compile(r'"type"\s*:\s*"((Feature|Geometry)(Collection)?|(Multi)?(Point|LineString|Polygon))"')
 # The blocks of EPSG and ESRI codes that hold only flat maps. For any other, the values must tell.
 _FLAT = re.compile(r"2\d{3}|3[0-7]\d\d|3857|2[1-9]\d{3}|3[0-2]\d{3}|5[34]\d{3}|10[23]\d{3}|900913")
 
 
 def recognises(source: Source) -> bool:
-    return bool(re.match(r'[\s\x1e]*(\[\s*)?\{\s*"', source.text) and _SIGN.search(source.text))
+    return bool(_START.match(source.text) and _SIGN.search(source.text))
 
 
 def read(source: Source, options: ReadOptions) -> Table:
     notes: list[Message] = []
+    if (start := _START.match(source.text)) and start[1]:
+        raise TableError(
+            f"This is GeoJSON, but JSON allows no line such as {shown(start[1].strip())}. Remove it."
+        )
     values = list(map(_with_features, _values(source.to_parse("GeoJSON", options.encoding, notes))))
     features = _features(values)
     places = [_position(feature, number) for number, feature in enumerate(features, 1)]
