@@ -322,7 +322,7 @@ class CapacitatedKMeans(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Clust
         clock: Clock,
         runs_left: int,
     ) -> Solution:
-        seconds = None if self.time_limit is None else max(clock.remaining() / runs_left, 1e-9)
+        seconds = clock.part(1 / runs_left).time_limit
         size_min, size_max = (self.size_min, self.size_max) if "demands" in amounts else self._fit_limits()
         start = None if is_word(self.init, "k-means++") else self._first_centers(points, rng)
         steps = int(start is not None)

@@ -8,6 +8,7 @@ import numpy as np
 from ..clock import Clock
 from ..errors import InfeasibleInstance, NoSolutionFound
 from ..guarantee import NO_FACTOR
+from ..model.instance import Instance
 from ..model.solution import Solution
 from ..pipeline import resume
 from ..refine.lloyd import Lloyd
@@ -140,14 +141,9 @@ class _Search:
         old = self.best
         self._keep(found)
         if found is not None:
-            labels = crossed(old.labels, found.labels, self._costs(old) - self._costs(found))
+            instance = self.family.instance(self.k, Clock())  # Its costs are those of any k.
+            labels = crossed(old.labels, found.labels, _costs(instance, old) - _costs(instance, found))
             self._keep(None if labels is None else self._resumed(labels, NoRefinement(), 1))
-
-    def _costs(self, solution: Solution) -> FloatArray:
-        instance = self.family.instance(len(solution.centers), Clock())
-        places = instance.metric.places
-        centers = solution.centers if places is None else places.addresses[solution.facilities]
-        return instance.objective.own_costs(solution.labels, centers)
 
     def _resumed(self, labels: IntArray, refine: Refinement, share: float) -> Solution | None:
         with suppress(InfeasibleInstance, NoSolutionFound):
@@ -163,3 +159,9 @@ class _Search:
         if not self.solutions or found.cost < self.best.cost:
             self.solutions[1:] = [found]
             self.clock.found(found.cost)
+
+
+def _costs(instance: Instance, solution: Solution) -> FloatArray:
+    places = instance.metric.places
+    centers = solution.centers if places is None else places.addresses[solution.facilities]
+    return instance.objective.own_costs(solution.labels, centers)

@@ -64,17 +64,16 @@ class NumberReader:
         def is_filled(position: int) -> bool:
             return share(parse_angle, self.sample(position)) > 0.5 or self.holds_numbers(position)
 
-        def is_copy(pair: Pair, other: Pair) -> bool:
-            """As with lat and latitude, where both have the same numbers."""
-            ends = (pair.east, other.east), (pair.north, other.north)
-            return any(a == b for a, b in ends) and all(self.sample(a) == self.sample(b) for a, b in ends)
-
-        pairs = [p for p in find_pairs(names, range(len(names))) if is_filled(p.east) and is_filled(p.north)]
-        return [
-            pair if pair.up is None or self.holds_numbers(pair.up) else pair._replace(up=None)
-            for at, pair in enumerate(pairs)
-            if not any(is_copy(pair, other) for other in pairs[:at])
-        ]
+        pairs, seen = [], set[tuple[object, ...]]()
+        for pair in find_pairs(names, range(len(names))):
+            if is_filled(pair.east) and is_filled(pair.north):
+                # One that shares a column and all its numbers with an earlier pair is only a copy of it.
+                east, north = tuple(self.sample(pair.east)), tuple(self.sample(pair.north))
+                if seen.isdisjoint(marks := [(pair.east, north), (east, pair.north)]):
+                    lacks_height = pair.up is not None and not self.holds_numbers(pair.up)
+                    pairs.append(pair._replace(up=None) if lacks_height else pair)
+                seen.update(marks)
+        return pairs
 
     @cached_property
     def degrees(self) -> set[int]:

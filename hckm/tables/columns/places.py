@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import product
 from typing import Literal, NamedTuple
 
 from ..table import words
@@ -84,8 +83,11 @@ def find_pairs(names: Sequence[str], positions: Iterable[int]) -> list[Pair]:
         if kind == "plain" and len(norths) == len(dict(norths)):
             easts = list(dict(easts).items())  # Of X and x, the first is R's name for the row names.
         # Where two names mean the same axis, any pairing may be meant.
-        for (stem, east), (other, north) in product(easts, norths):
-            if stem == other and north != east:
+        norths_of: dict[tuple[str, ...], list[int]] = {}
+        for stem, north in norths:
+            norths_of.setdefault(stem, []).append(north)
+        for stem, east in easts:
+            for north in (north for north in norths_of.get(stem, ()) if north != east):
                 up = by_name.get("z".join(stem))
                 is_map = kind == "plain" and not re.fullmatch(f"{_PLAIN}*", "".join(stem))
                 pair = Pair("map" if is_map else kind, east, north, up if kind == "plain" else None)
