@@ -82,6 +82,11 @@ def has_room(limits: Limits, total: int) -> bool:
     return limits.unequal or bool(limits.upper[0] * len(limits) > 1.05 * total)
 
 
+def may_starve(limits: Limits) -> bool:
+    """Whether a clump can have more centres than it can fill, while another has points to spare."""
+    return bool(((limits.lower > 1) & (limits.upper > limits.lower + 1)).any())
+
+
 def is_wide(instance: Instance) -> bool:
     """Whether distances take nearly all the time, and the points form no clear clusters."""
     (n, d), k = instance.points.shape, instance.n_clusters

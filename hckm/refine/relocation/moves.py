@@ -10,6 +10,7 @@ from ...geometry.distances import nearest
 from ...km.gains import gains
 from ...model.limits import Limits
 from ...model.objective import Objective
+from ...plan import may_starve
 from ...typing import FloatArray, IntArray
 from ..descent.solver import Descent
 from .tuning import TUNING
@@ -33,11 +34,16 @@ class Moves:
         margins = (net.margins.T.copy().min(axis=0).astype(np.int64) << CODE_SHIFT).view(np.float64)
         use = np.bincount(net.cluster[:n], margins * net.loads, len(descent.centers))
         self._least_used_first = use.argsort(kind="stable")
+        self._spare = np.bincount(self._cluster, self._amount, len(use)) - net.lower
+        starved = (self._spare <= 0) & (net.lower > 1)
+        self._starved = may_starve(Limits(net.lower, net.upper)) and starved.any() and self._spare.max() > 0
 
     def propose(self, rng: np.random.Generator) -> Descent:
         limits = self._limits
         if limits is not None and rng.random() < TUNING.trade:
             return self._trade(limits, rng)
+        if self._starved and rng.random() < TUNING.feed:
+            return self._moving(*self._feed(rng))
         kind = rng.random()
         rarer = self._reseed if kind < TUNING.relocate + TUNING.reseed else self._jump
         moved = self._moving(*(self._relocate if kind < TUNING.relocate else rarer)(rng))
@@ -109,6 +115,13 @@ class Moves:
         parcels = _draw(self._by_cost, TUNING.candidates, rng)
         best = gains(self._points, self._own, self._points[self._point[parcels]], self._power).argmax()
         return self._least_used_first[rank : rank + 1], parcels[best : best + 1]
+
+    def _feed(self, rng: np.random.Generator) -> tuple[IntArray, IntArray]:
+        """A centre that fetches points from afar to reach its lower limit goes where points are spare."""
+        rank = int(len(self._spare) * rng.random() ** 6)
+        moved = self.descent.prices.argsort(kind="stable")[rank : rank + 1]
+        chances = self._spare.clip(0).take(self._cluster) ** 2 * self._amount
+        return moved, _draw(chances.cumsum(), 1, rng)
 
     def _reseed(self, rng: np.random.Generator) -> tuple[IntArray, IntArray]:
         """Two to five neighbouring centres start again within their own points."""

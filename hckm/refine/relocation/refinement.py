@@ -11,7 +11,7 @@ from ...assignment.samples import nested_samples, sample
 from ...budget import Budget
 from ...model.clustering import Clustering
 from ...model.instance import Instance
-from ...plan import least_sample, relocates_in_blocks
+from ...plan import least_sample, may_starve, relocates_in_blocks
 from ...support import Support
 from ..descent.levels import MOST_SMALL_POINTS, SampleLevels, resume
 from ..lloyd import Lloyd, descend
@@ -30,8 +30,9 @@ class Relocation(Searcher):
 
     Attributes:
         long: Use all of ``time_limit``, or without one make up to 50·k trials. A short search makes a few
-            for each cluster, and on a small instance stops after k − 1 failures in a row. With unequal limits
-            it makes more, since it must also find which cluster should have which.
+            for each cluster, and on a small instance stops after k − 1 failures in a row, unless lower limits
+            can starve a centre. With unequal limits it makes more, since it must also find which cluster
+            should have which.
         trials: How many moves to try, in place of those numbers.
         lloyd: The limits of each descent.
     """
@@ -49,7 +50,8 @@ class Relocation(Searcher):
         elif instance.limits.unequal:
             work, trials = 1.6 * work, 10 * k
         elif n <= MOST_SMALL_POINTS and tol is None:
-            trials, failures = min(3 * k, k * k // 2), inf if self.trials else k - 1
+            patient = self.trials or may_starve(instance.limits)
+            trials, failures = min(3 * k, k * k // 2), inf if patient else k - 1
             roughness, horizon = TUNING.small_roughness, TUNING.small_horizon
         levels = SampleLevels(instance, rng, self.lloyd.max_iter, tol, exchanges=True)
         levels.stratify(start)

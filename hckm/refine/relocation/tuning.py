@@ -23,6 +23,7 @@ class Tuning:
     worth_overlapping: float = 6e5
     relocate: float = 0.65  # the share of the moves that take a little used centre to a costly point
     reseed: float = 0.3  # and that restart a few neighbours. The rest take any centre to any point.
+    feed: float = 0.4  # where lower limits bind: the share that first take a starved centre to spare points
     candidates: int = 4  # points for a relocated centre
     trade: float = 0.4  # where the limits differ: the share of the moves that only trade limits
     deal: float = 0.6  # and of the others that deal them anew
