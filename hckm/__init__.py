@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .solving import paper_config as paper_config, solve as solve
     from .support import Support as Support
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _EXPORTS = {
     "assigning": ["assign"],

@@ -7,4 +7,4 @@ sweeps:
   - km=kmeanspp km.oversampling=1,1.5,2,3,5,8 h=greedy,swap
   - method=paper method.epsilon=0.01,0.1,0.5,1,4,16
   # Where no exact H subroutine finishes, λ₂ has an interval.
-  - instance=line_cities,line_pixels k=12,25 km=kmeanspp,hsu,local_search h=greedy,swap references.run_effort=0
+  - instance=line_cities,line_pixels k=12,25 km=kmeanspp,hsu,local_search km.oversampling=3 h=greedy,swap references.run_effort=0

@@ -1,15 +1,20 @@
 # The committed study. In a checkout it rewrites results/ and paper_figures/.
 parts:
-  - pairs
   - looseness
   - worst_cases
   - powers
+  - pairs
+  - sites
+  - large_k
   - factors
   - scaling
   - capacity
   - unequal_limits
-  - many_clusters
+  - planted_limits
   - demands
+  - many_clusters
   - embeddings
+  - proofs
+  - medians
   - comparison
   - illustration

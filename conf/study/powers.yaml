@@ -1,10 +1,11 @@
 # Does the framework extend to other powers of the distance? Every instance here has an exact optimum.
+# The number of sites spreads λ₁, and greedy spreads λ₂.
 common: >-
   hydra/launcher=joblib hydra.launcher.n_jobs=2 threads=1
   seeds=5 refine=none references.effort=1 references.run_effort=1
-  power=1,1.5,2,3 km=kmeanspp,hsu,local_search h=enumerate,greedy
+  power=1,2,3 km=kmeanspp,hsu,local_search km.oversampling=1,2,4 h=enumerate,greedy
 sweeps:
-  - instance=tiny instance.seed=4,5,6,7  # not those of looseness.yaml, which these would outdate
+  - instance=tiny instance.seed=4,5,6,7
   - instance=line_synthetic,line_cancer,line_cities n=300
 
 # As in worst_cases.yaml. At a power of 1 the bound is 5 where λ₁ = λ₂ = 1.

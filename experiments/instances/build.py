@@ -28,6 +28,7 @@ from hckm.typing import FloatArray
 
 from .best_known import best_known_cost
 from .dataset import Dataset, Limit, Problem
+from .solutions import stored_labels
 
 STATED = ("k", "size_min", "size_max", "slack")
 """The attributes of a problem that its records state."""
@@ -100,6 +101,8 @@ def build_problem(config: Mapping[str, Any]) -> Problem:
         source = Dataset(points, **kept, known_labels=_known_labels(source, rows))
     if found is not None and altered:
         source = replace(source, known_labels=found.labels)
+    if not altered and (labels := stored_labels(config, k)) is not None:
+        source = replace(source, known_cost=None, known_labels=labels)
     if source.known_cost is None and source.known_labels is None and not problem.measure:
         source = replace(source, known_cost=best_known_cost(config["_target_"], problem))
     return replace(problem, source=source, altered=altered)

@@ -8,7 +8,7 @@ That repository belongs to later work by Martín-Santamaría, López-Ibáñez, S
 published.csv, ``published_cost`` is its best known cost (minKnownVal.tsv, three significant figures), which
 can be below every cost in the paper. ``published_seconds`` is the time of the paper's method (sotaTimes.tsv),
 in a run that need not have reached that cost. ``known_cost`` is the lowest cost that a plain centre-swap
-search found; it is not proved optimal.
+search found, which the benchmarks compare with. A run gets the labels of solutions.py instead.
 """
 
 import os

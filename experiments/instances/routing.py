@@ -2,7 +2,8 @@
 
 The files are those of the repository PyVRP/Instances (MIT licence, © 2023 PyVRP). The depot is dropped, and k
 is the number of routes of the best known routing solution, so every instance is feasible. In routing.csv,
-``known_cost`` is what a plain simulated annealing reached from those routes; it is not proved optimal.
+``known_cost`` is what a plain simulated annealing reached from those routes, which the benchmarks compare
+with. A run gets the labels of solutions.py instead.
 """
 
 import os

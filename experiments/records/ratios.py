@@ -115,7 +115,10 @@ def _of_instance(record: Record) -> Bracket:
     if record["status"] == "violation":
         return Bracket(cost=record["strong_cost"])
     sought = "gap" in ((record["config"] or {}).get("references") or {})
-    return Bracket(record["lower_bound"], cost, exact=record["optimum"] is not None, sought=sought)
+    reference = Bracket(record["lower_bound"], cost, exact=record["optimum"] is not None, sought=sought)
+    if (proved := record["proved_bound"]) is None:
+        return reference
+    return Bracket.tightest([reference, Bracket(proved, sought=True)])
 
 
 def _audited(record: Record) -> list[str]:

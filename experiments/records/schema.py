@@ -38,7 +38,7 @@ _ADDED_IN_3: dict[str, tuple[type, ...]] = {
     "power": _NUMBER,
     **dict.fromkeys(["facilities", "metric"], (str,)),
     "chosen": (list,),
-    **dict.fromkeys(["cost_at_budget", "memory_mb"], _NUMBER),
+    **dict.fromkeys(["cost_at_budget", "memory_mb", "proved_bound"], _NUMBER),
     "known_cost_verified": (bool,),
 }
 """An entry here is all that a new field needs: a record that was stored without it loads with None."""

@@ -1,16 +1,21 @@
 """The tables that end every report: what did not finish, and what the runs ran on."""
 
+import math
+import sys
 from collections.abc import Iterator
 
 import pandas as pd
 
+from ..references.ratio import OPTIMAL_GAP
 from .analysis.labels import text
 from .analysis.statistics import certified_factor
 from .content import ReportTable
 
-OUTPUTS = ("unfinished", "provenance", "instances", "sources", "versions")
+OUTPUTS = ("unfinished", "provenance", "instances", "gaps", "sources", "versions")
 _MOST_SEEDS, _MOST_CAUSE = 10, 400
 _MACHINE = ("commit", "dirty", "cpu", "cores", "threads", "system", "python")
+_GAPS = {"at most 0.01%": 1 + OPTIMAL_GAP, "to 1%": 1.01, "to 10%": 1.1}
+_GAPS |= {"above 10%": sys.float_info.max, "no bound": math.inf}
 _PACKAGE = "provenance.packages."
 
 
@@ -42,6 +47,7 @@ def provenance(runs: pd.DataFrame) -> Iterator[ReportTable]:
     caption = "What the runs ran on. The code is a hash of the source of hckm and of any plug-in."
     yield ReportTable("provenance", caption, rows, keys=("code",))
     yield _instances(runs)
+    yield _gaps(runs)
     credited = runs.groupby("credit")["instance"].agg(lambda names: ", ".join(sorted(set(names))))
     if not credited.empty:
         yield ReportTable("sources", "Where the data comes from.", credited.reset_index(name="instances"))
@@ -61,6 +67,15 @@ def _instances(runs: pd.DataFrame) -> ReportTable:
         "labels attain it."
     )
     return ReportTable("instances", caption, rows.reset_index(), hidden="lower_bound")
+
+
+def _gaps(runs: pd.DataFrame) -> ReportTable:
+    each = runs[runs["best_known"].notna()].drop_duplicates("instance_id")
+    factors = (each["best_known"] / each["best_bound"]).mask(each["best_known"] == 0, 1).fillna(math.inf)
+    classes = pd.cut(factors, [0, *_GAPS.values()], labels=list(_GAPS))
+    rows = classes.value_counts(sort=False).rename_axis("certified gap").reset_index(name="instances")
+    caption = "How far the best known costs can be above the optimum."
+    return ReportTable("gaps", caption, rows.astype({"certified gap": str}), keys=("certified gap",))
 
 
 def versions(edits: pd.DataFrame, several_folders: bool) -> ReportTable:

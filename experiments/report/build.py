@@ -31,13 +31,17 @@ from .topics import (
     paired,
     pairs,
     powers,
+    proofs,
+    published_costs,
     scaling,
+    sites,
     workloads,
 )
 
 _TOPICS = (
     pairs,
     paired,
+    sites,
     anytime,
     looseness,
     framework,
@@ -46,7 +50,9 @@ _TOPICS = (
     scaling,
     memory,
     capacity,
+    published_costs,
     comparison,
+    proofs,
 )
 TOPICS = [*(module.TOPIC for module in _TOPICS), *workloads.TOPICS, illustration.TOPIC]
 _USUAL = Choices()
@@ -122,8 +128,8 @@ def answer(folders: Folders, topic: Topic) -> list[Output]:
     of_times = " ".join(filter(None, [machines_note(runs), waiting_note(runs, clock)]))
     count = len(_doubts(folders, runs[runs["best_known_verified"].eq(False)]))
     of_ratios = f"On {counted(count, 'instance')} the best known cost is unverified, and no run is near it."
-    items = []
-    for item in topic.answer(results):
+    items, left_out = [], topic.of_sweeps * runs["part"].isin(topic.parts).all().item()
+    for item in (item for item in topic.answer(results) if item.name not in left_out):
         has_ratios = not item.name.startswith("paired") and item.rows.columns.str.contains("ratio").any()
         warning = f"{of_times * item.timed} {of_ratios * bool(count and has_ratios)}".strip()
         items.append(_warned(_on_cpu(item) if item.timed and clock == "cpu" else item, warning))
@@ -237,6 +243,6 @@ def _with_palette(png: io.BytesIO) -> bytes:
 
 def _possible_files(tables: Path, figures: Path) -> Iterator[Path]:
     """What a report on other records could have left. No other file is ever removed."""
-    for name in (*appendix.OUTPUTS, *(name for topic in TOPICS for name in topic.outputs)):
+    for name in (*appendix.OUTPUTS, *(name for topic in TOPICS for name in topic.outputs + topic.of_sweeps)):
         yield from (tables / f"{name}.{suffix}" for suffix in ("csv", "md", "tex"))
         yield from (figures / f"{name}.{suffix}" for suffix in ("csv", "pdf", "png"))

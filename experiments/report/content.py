@@ -70,6 +70,7 @@ class Topic:
     Attributes:
         parts: The parts of a study that were designed for it.
         outputs: The name of everything that ``answer`` can give, so that outdated files can be removed.
+        of_sweeps: Further outputs, which suit a small sweep. The runs of its parts alone do not get them.
         needs: What to sweep, for a reader whose records cannot answer it.
         answer: Gives what the records allow, which may be nothing.
         wall_only: Whether its times are on the wall clock, whichever the user has chosen.
@@ -81,5 +82,6 @@ class Topic:
     outputs: tuple[str, ...]
     needs: str
     answer: Callable[[Results], Iterable[Output]]
+    of_sweeps: tuple[str, ...] = ()
     wall_only: bool = False
     exclusive: bool = False

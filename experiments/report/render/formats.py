@@ -38,7 +38,7 @@ _WORDS = {
     **{"median": "median", "excess_%": "above best known (%)", "entry": "KM / H", "h": "H", "km": "KM"},
     **{"reached_by_median": "reached by the median seed", "reached_by_best": "reached by the best seed"},
     **{"published_ratio": "cost / published", "summed_seconds": "time for all (s)"},
-    **{"paper_bound": "paper's bound", "last_swept": "last swept (UTC)"},
+    **{"paper_bound": "paper's bound", "set": "instances", "last_swept": "last swept (UTC)"},
 }
 _KINDS = ("reference_kind", "factor_kind")
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ..analysis.published import MEDIANS, against_published
 from ..analysis.runs import Results
 from ..analysis.statistics import (
     COUNTS,
@@ -33,7 +34,7 @@ _BAND = "#E2E2E2"
 
 def _answer(results: Results) -> Iterator[Output]:
     runs = results.runs
-    yield from _published(runs[runs["published_cost"] > 0])
+    yield from _published(runs[(runs["published_cost"] > 0) & ~runs["instance"].str.startswith(MEDIANS)])
     feasible = runs[
         ~runs["ignores_capacity"]
         & (runs["status"] != "skipped").groupby(runs["configuration"]).transform("any")
@@ -104,6 +105,7 @@ def _published(runs: pd.DataFrame) -> Iterator[Output]:
     )
     facts = runs.groupby("problem").agg(
         {**dict.fromkeys(_FACTS, "first"), "lower_bound": "max", "optimum": "max"}
+        | {"instance": "first", "best_known": "min"}
     )
     facts["lower_bound"] = facts.pop("optimum").fillna(facts["lower_bound"])
     by = ["problem", "configuration", "subroutine", "h", "method", "ignores_capacity"]
@@ -119,7 +121,7 @@ def _published(runs: pd.DataFrame) -> Iterator[Output]:
             f"the rounding of the published cost. The gap is that of the least cost found. {_PUBLISHED}"
         )
         draw = partial(_draw_published, names=drawn_configurations(runs[~runs["ignores_capacity"]]))
-        yield Plot("published", caption, feasible.drop(columns="ignores_capacity"), draw)
+        yield Plot("published", caption, feasible.drop(columns=["ignores_capacity", "instance"]), draw)
     if not ours.empty:
         yield _best_configuration(ours)
     yield _summary(runs, each)
@@ -138,21 +140,21 @@ def _best_configuration(ours: pd.DataFrame) -> ReportTable:
     chosen = scores.sort_values(["count", "ratio"], ascending=[False, True], kind="stable").index[0]
     rows = ours[ours["configuration"] == chosen]
     rows = rows.assign(
-        against_published=np.select(
-            [_rounded(rows["cost_min"]) < rows["published_cost"], _reaches(rows, "cost_min")],
-            ["lower", "equal"],
-            "higher",
-        ),
+        against_published=against_published(rows, "cost_min"),
+        best_known_against_published=against_published(rows, "best_known"),
         **{"certified_gap_%": _gap(rows["cost_min"], rows["lower_bound"])},
     )
     columns = ["problem", *_FACTS[:4], "cost_min", "cost_median", "cost_max", "against_published"]
     columns += ["lower_bound", "certified_gap_%", "seconds_median", "published_seconds", "runs", "ok"]
+    columns += ["best_known", "best_known_against_published"]
     caption = (
         f"The published instances with {chosen}, the configuration of Algorithm 1 with the lowest mean cost. "
         "Its least cost over the seeds is compared with the published one after rounding alike, and is above "
         f"the optimum by at most the certified gap. {_PUBLISHED}"
     )
-    return ReportTable("published", caption, rows[columns], unprinted="d|cost_max|lower_bound|runs|ok")
+    return ReportTable(
+        "published", caption, rows[columns], unprinted="d|cost_max|lower_bound|runs|ok|best_known.*"
+    )
 
 
 def _summary(runs: pd.DataFrame, each: pd.DataFrame) -> ReportTable:
@@ -174,12 +176,8 @@ def _summary(runs: pd.DataFrame, each: pd.DataFrame) -> ReportTable:
     )
 
 
-def _rounded(costs: pd.Series) -> pd.Series:
-    return costs.map(lambda cost: float(f"{cost:.3g}"))
-
-
 def _reaches(rows: pd.DataFrame, cost: str) -> pd.Series:
-    return (_rounded(rows[cost]) <= rows["published_cost"]) & ~rows["ignores_capacity"]
+    return against_published(rows, cost).isin(["lower", "equal"]) & ~rows["ignores_capacity"]
 
 
 def _gap(cost: pd.Series, bound: pd.Series) -> pd.Series:

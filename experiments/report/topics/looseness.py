@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ...references.ratio import OPTIMAL_GAP
+from ..analysis.labels import counted
 from ..analysis.runs import WORST_CASES, Results
 from ..analysis.statistics import spread
 from ..analysis.unrefined import bounds, of_the_paper, unrefined
@@ -27,6 +29,8 @@ _INEQUALITIES = {
     "step2": "Step 2",
     "sharper": "The sharper bound",
 }
+_AT_ONE = "The bounds hold where λ₁ = λ₂ = 1, and grow with both."
+_PARTITION = "The theorems bound the partition ratio, taken before the centres move to their centroids."
 _QUANTILES = {"min": 0, "q25": 0.25, "median": 0.5, "q75": 0.75, "max": 1}
 
 
@@ -43,16 +47,13 @@ def _answer(results: Results) -> Iterator[Output]:
         yield Plot(
             "exact_ratios",
             "Cost over the optimum before any refinement: the median and range over instances and seeds, and "
-            "the worst cases. The three bounds hold where λ₁ = λ₂ = 1, and grow with both.",
+            f"the worst cases. {_AT_ONE}",
             _ratio_rows(ratios, worst),
             _draw_ratios,
             timed=False,
         )
     if exact["ok"].any():
-        caption = (
-            "Exact ratios before any refinement, over instances and seeds. The partition ratio is taken "
-            "before the centres move to their centroids, which is what the theorems bound."
-        )
+        caption = f"Exact ratios before any refinement, over instances and seeds. {_PARTITION}"
         yield ReportTable("exact_ratios", caption, ratios.drop(columns="km"), timed=False)
     if not worst.empty:
         caption = (
@@ -68,7 +69,51 @@ def _answer(results: Results) -> Iterator[Output]:
             "configuration|d|size_max|reference_kind",
             timed=False,
         )
+    yield from _proved(runs[~runs["worst_case"] & (runs["best_kind"] != "optimum")], worst)
     yield from _slack(runs[runs["ok"]])
+
+
+def _proved(runs: pd.DataFrame, worst: pd.DataFrame) -> Iterator[Output]:
+    """The ratios on instances beyond the exact methods, whose best known cost is proved all the same."""
+    runs = runs[(runs["best_known"] <= (1 + OPTIMAL_GAP) * runs["best_bound"]) & (runs["best_known"] > 0)]
+    if not runs["ok"].any():
+        return
+    values = {"ratio": "ratio_best_known", "partition_ratio": "partition_ratio"}
+    rows = spread(runs, ["configuration"], **values)
+    rows.insert(1, "instances", rows["configuration"].map(runs.groupby("configuration")["problem"].nunique()))
+    caption = "Cost over the optimum before any refinement, where that is proved to within 0.01%"
+    yield ReportTable(
+        "proved_ratios", f"{caption}, over instances and seeds. {_PARTITION}", rows, timed=False
+    )
+    own = runs[runs["method"] == "paper"] if (runs["ok"] & (runs["method"] == "paper")).any() else runs
+    each = spread(own, ["n", "k", "problem"], **values).dropna(subset="ratio_median")
+    each = each.assign(of=", ".join(sorted(set(own["method"]))), worst_known=worst["ratio"].max())
+    caption += f": the median and range of the runs on each instance. {_AT_ONE}"
+    yield Plot("proved_ratios", caption, each, _draw_proved, timed=False)
+
+
+def _draw_proved(rows: pd.DataFrame) -> Figure:
+    figure, (ax,) = layout.panels(1, 1, 3.0)
+    colour, (of, worst) = style.colour("kmeanspp"), rows[["of", "worst_known"]].iloc[0]
+    ax.vlines(rows["n"], rows["ratio_min"], rows["ratio_max"], color=colour, linewidth=0.8)
+    ax.plot(rows["n"], rows["ratio_median"], "o", color=colour, mfc="none")
+    greatest = rows["ratio_max"].max()
+    name = "the paper's own configuration" if of == "paper" else "Algorithm 1"
+    built = f"; a constructed instance reaches {worst:.2f}" * bool(worst > 1)
+    lines = [
+        (69, "the paper's bound, 69", style.INK, "-"),
+        (9, f"the sharper bound, 9{built}", style.INK, "--"),
+        (greatest, f"{name} on {counted(len(rows), 'instance')}: at most {greatest:.2f}", colour, ":"),
+    ]
+    for height, label, ink, dashes in lines:
+        ax.axhline(height, color=ink, linestyle=dashes, linewidth=0.8)
+        above: dict[str, Any] = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
+        ax.annotate(label, (0.01, height), (0, 3), color=ink, **above)
+    scales.log_axis(ax, "x")
+    scales.log_axis(ax, "y", [1, 1.3 * max(69, greatest)], kind=scales.RATIO, ticks=[1, 2, 4, 9, 20, 69])
+    ax.set(xlabel="points, n", ylabel="cost / optimum")
+    layout.footnote(figure, f"Each optimum is proved to within 0.01%. {_AT_ONE}", style.GREY)
+    return figure
 
 
 def _worst_cases(runs: pd.DataFrame, results: Results) -> pd.DataFrame:
@@ -178,7 +223,7 @@ def _draw_slack(rows: pd.DataFrame) -> Figure:
 TOPIC = Topic(
     question="How loose is 69 + ε?",
     parts=("looseness", "worst_cases"),
-    outputs=("exact_ratios", "worst_cases", "lemma_slack"),
+    outputs=("proved_ratios", "exact_ratios", "worst_cases", "lemma_slack"),
     needs="runs of Algorithm 1 with references, best on instance=tiny or line_*, whose optimum is known",
     answer=_answer,
 )

@@ -1,103 +1,83 @@
-"""The first question at a glance, and as k grows."""
+"""Every start and every refinement at a glance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..analysis.labels import counted, labelled, text
-from ..analysis.plans import changes, plan_columns, whole_plan
-from ..analysis.statistics import INTERVAL, across_instances, median_factor, spread
+from ..analysis.labels import counted, text
+from ..analysis.statistics import INTERVAL, MOST_CURVES, across_instances, median_factor
 from ..content import Output, Plot, ReportTable
 from ..render import layout, scales, style
-from ..render.curves import (
-    curve_looks,
-    curves_note,
-    draw_line,
-    largest_panels,
-    panels_note,
-    plan_keys,
-    plan_note,
-)
 from ..render.frontier import by_effort
 
-OUTPUTS = ("overview", "ratio_by_k")
-_MOST_GROUPS, _MOST_BARS, _MOST_PANELS, _MOST_CURVES = 4, 12, 6, 5
+NAMES = ["group", "entry", "configuration", "km", "h", "method"]
+EXACT_H = ("enumerate", "milp")
+
+_MOST_GROUPS, _MOST_ROWS = 5, 24
 _REFINEMENTS = {
     "none": "no refinement",
     "lloyd": "refined by Lloyd's steps",
     "auto": "refined by the default",
 }
 _OTHERS = "other methods"
-_SAID = dict.fromkeys(["kmeanspp_lloyd", "kmeanspp_refine"], "neither subroutine")
-_NAMES = ["group", "entry", "configuration", "km", "h", "method"]
+_SAID = {"kmeanspp_refine": "neither subroutine", "paper": "the paper's own"}
+_COLOURS = dict(
+    zip(_REFINEMENTS.values(), (style.PALETTE[1], style.PALETTE[2], style.PALETTE[0]), strict=True)
+)
 
 
-def answer(runs: pd.DataFrame, scope: str) -> Iterator[Output]:
-    """``runs`` have been chosen so that their averages can be compared."""
-    runs = _grouped(runs)
+def by_reach(runs: pd.DataFrame) -> list[pd.DataFrame]:
+    """The runs at the k that the exact H subroutines reach, and those of the others at any greater k."""
+    exact = runs["h"].isin(EXACT_H)
+    reached = runs["k"] <= runs["k"][exact & runs["ok"]].max()
+    beyond = runs[~reached & ~exact]
+    return [runs[reached], beyond] if reached.any() and beyond["configuration"].nunique() > 1 else [runs]
+
+
+def answer(name: str, sets: Sequence[pd.DataFrame], scope: str = "") -> Iterator[Output]:
+    """Each of the ``sets`` has runs whose averages can be compared."""
+    if not (found := [rows for runs in sets if (rows := _averages(runs)) is not None]):
+        return
+    rows = pd.concat(found, ignore_index=True)
+    caption = (
+        "Cost and time of each configuration that finished on all instances of a set: geometric means over "
+        "the instances of the median over the seeds. The true ratio lies between the ratio to the best known "
+        f"cost and the certified one.{scope}"
+    )
+    shown = ["set", "group", "entry", "excess_%", *(f"{end}_median" for end in (*INTERVAL, "seconds"))]
+    yield ReportTable(name, caption, rows[shown], keys=("entry",))
+    caption += " The table has further rows." * (len(_drawn(rows)) < len(rows))
+    yield Plot(name, caption, rows, _draw)
+
+
+def _averages(runs: pd.DataFrame) -> pd.DataFrame | None:
+    runs, count = grouped(runs), runs["problem"].nunique()
     ran = runs.groupby("configuration").agg(instances=("problem", "nunique"), ok=("ok", "all"))
-    count = runs["problem"].nunique()
     whole = runs[runs["configuration"].isin(ran.index[ran["ok"] & (ran["instances"] == count)])]
     if whole["configuration"].nunique() < 2:
-        return
-    rows = across_instances(whole, _NAMES, **INTERVAL, seconds="seconds")
-    rows = _in_order(rows, ["km", "h", "entry"]).assign(least_k=runs["k"].min(), greatest_k=runs["k"].max())
+        return None
+    rows = in_order(across_instances(whole, NAMES, **INTERVAL, seconds="seconds"), ["km", "h", "entry"])
+    sizes = " to ".join(dict.fromkeys(f"{int(k):,}" for k in (runs["k"].min(), runs["k"].max())))
     rows["excess_%"] = (100 * (rows["ratio_best_known_median"] - 1)).round(7)
-    caption = (
-        f"Cost and time of each configuration that finished on all {count} instances: geometric means of the "
-        "median over the seeds. The true ratio lies between the ratio to the best known cost and the "
-        f"certified one.{scope}"
-    )
-    shown = ["group", "entry", "excess_%", *(f"{name}_median" for name in (*INTERVAL, "seconds"))]
-    yield ReportTable("overview", caption, rows[shown], keys=("entry",))
-    caption += f" At most {_MOST_GROUPS} groups of {_MOST_BARS} are drawn." * (len(_drawn(rows)) < len(rows))
-    yield Plot("overview", caption, rows, _draw_bars)
+    return rows.assign(set=f"{counted(count, 'instance')} with k = {sizes}")
 
 
-def by_k(runs: pd.DataFrame) -> Iterator[Output]:
-    runs = _grouped(runs)
-    runs["problem"] = labelled(runs, ["k"])["problem"]
-    runs = runs[runs.groupby("problem")["k"].transform("nunique") > 1]
-    if runs["configuration"].nunique() < 2 or not runs["ok"].any():
-        return
-    point = ["problem", *_NAMES, "subroutine", "h_label", "k"]
-    rows = spread(runs, point, **INTERVAL).assign(**plan_columns(runs, point, plan=whole_plan(runs)))
-    names = _plainest(runs)
-    rows = _in_order(rows, ["problem", "entry", "k"])
-    rows["drawn"] = rows["configuration"].isin(names)
-    caption = (
-        "The ratio to the best known cost against k: medians over the seeds. A curve ends where its "
-        "configuration was not run or did not finish. The certified gap says how far the best known cost can "
-        f"be above the optimum.{plan_note(rows[rows['drawn']], 'k')}{curves_note(names, runs)}"
-        f"{panels_note(rows, _MOST_PANELS)}"
-    )
-    yield Plot("ratio_by_k", caption, rows, _draw_by_k, timed=False)
-
-
-def _plainest(runs: pd.DataFrame) -> list[str]:
-    """As many as can be read: the user's own, then those run at every k and nearest to the default."""
-    usual = runs[["km", "h"]].fillna({"km": "kmeanspp", "h": "greedy"}).eq(["kmeanspp", "greedy"])
-    ranks = runs.assign(
-        built_in=~runs["plugin"], timed=runs["budget"].notna(), km=~usual["km"], h=~usual["h"]
-    )
-    groups = ranks.groupby("configuration")
-    order = groups[["built_in", "timed", "km", "h"]].min()
-    order.insert(2, "rare", 2 * groups["k"].nunique() <= runs["k"].nunique())
-    return list(order.assign(group=groups["group"].min()).sort_values([*order, "group"]).index[:_MOST_CURVES])
-
-
-def _grouped(runs: pd.DataFrame) -> pd.DataFrame:
+def grouped(runs: pd.DataFrame) -> pd.DataFrame:
     """Adds ``group``, which is the budget or else the refinement, and ``entry``, which is the rest."""
     is_pair, budgeted = runs["method"] == "algorithm1", runs["budget"].notna()
     refinement = runs["refine_label"].where(runs["groups"].map(lambda groups: "refine" in groups), _OTHERS)
+    refinement = refinement.mask(runs["method"] == "paper", "none")
     if (refinement == "lloyd").any():
         refinement = refinement.mask(runs["method"] == "kmeanspp_lloyd", "lloyd")
     ranks = {name: rank for rank, name in enumerate(by_effort(refinement[refinement != _OTHERS]))}
     pair = runs["km_label"] + " / " + runs["h_label"] + runs["method_label"].str.removeprefix("algorithm1")
-    entry = pair.where(is_pair & ~budgeted, runs["configuration"])
+    entry = pair.where(is_pair, runs["method_label"]).where(~budgeted, runs["configuration"])
+    entry = entry.where(is_pair | runs["method"].isin(_SAID), runs["configuration"])
     budget = runs["budget"].map(lambda seconds: f"restarts for {text(seconds)} s each")
     group = budget.where(budgeted, refinement.replace(_REFINEMENTS))
     rank = refinement.map(ranks).fillna(len(ranks)).mask(budgeted, len(ranks) + runs["budget"])
@@ -108,72 +88,68 @@ def _grouped(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _in_order(rows: pd.DataFrame, further: list[str]) -> pd.DataFrame:
+def in_order(rows: pd.DataFrame, further: list[str]) -> pd.DataFrame:
     return rows.sort_values(["group", *further]).astype({"group": str}).reset_index(drop=True)
 
 
 def _drawn(rows: pd.DataFrame) -> pd.DataFrame:
+    """Where it is crowded, runs under a budget give way, and so does milp to enumerate, which it equals."""
+    if rows["configuration"].nunique() > MOST_CURVES:
+        needless = (rows["h"] == "milp") & ("enumerate" in set(rows["h"]))
+        needless |= rows["group"].str.startswith("restarts")
+        rows = rows if needless.all() else rows[~needless]
     rows = rows[rows["group"].isin(rows["group"].unique()[:_MOST_GROUPS])]
-    return rows[rows.groupby("group")["excess_%"].rank(method="first") <= _MOST_BARS]
+    return rows[rows["entry"].isin(rows.sort_values("excess_%")["entry"].unique()[:_MOST_ROWS])]
 
 
-def _draw_bars(rows: pd.DataFrame) -> Figure:
-    rows = _drawn(rows.assign(colour=rows["h"].astype(object).fillna(rows["method"])))
-    groups = rows.groupby("group", sort=False)
-    most = int(groups.size().max())
-    columns = layout.fitting(2, 3.1) if len(groups) > 1 else 1
-    lines, each = layout.row_names(list(rows["entry"]), 0.44 / columns)
-    names = dict(zip(rows["entry"], lines, strict=True))
-    figure, axes = layout.panels(len(groups), columns, 0.8 + each * most)
-    for ax, (group, own) in zip(axes, groups, strict=True):
-        own = own.sort_values("excess_%", kind="stable")
-        ax.barh(np.arange(len(own)), own["excess_%"], 0.72, color=own["colour"].map(style.colour))
-        for place, (cost, time) in enumerate(own[["excess_%", "seconds_median"]].to_numpy()):
-            note = f"{cost:.2f}% in {_duration(time)}"
-            ax.text(1.02, place, note, transform=ax.get_yaxis_transform(), va="center", size="small")
-        ax.set_yticks(np.arange(len(own)), list(own["entry"].map(names)))
-        ax.set(ylim=(most - 0.4, -0.6), xlim=(0, 1.03 * max(own["excess_%"].max(), 0.01)))
-        layout.title(ax, str(group), fontweight="bold")
-        ax.tick_params(axis="y", length=0)
-        ax.grid(False)
-        ax.set_xlabel("cost above best known (%)")
-    for ax in axes[::columns]:
-        ax.set_ylabel("KM / H")
-    colours = rows.drop_duplicates("colour").sort_values("h")[["colour", "h"]].values
-    labels = {name: _SAID.get(name, name) if pd.isna(h) else f"H {name}" for name, h in colours}
-    keys = {
-        label: layout.key(label, color=style.colour(name), ls="-", lw=5) for name, label in labels.items()
+def _draw(rows: pd.DataFrame) -> Figure:
+    """The cost on each set of instances. Beside a single set stands its time."""
+    rows = _drawn(rows)
+    entries = rows.assign(paper=rows["method"] != "paper", pair=rows["method"] == "algorithm1")
+    entries = entries.sort_values(["paper", "pair", "h", "entry"]).drop_duplicates("entry")
+    places = pd.Series(np.arange(len(entries)), entries["entry"])
+    names = [
+        entry + (f": {_SAID[own]}" if own in _SAID else "")
+        for entry, own in entries[["entry", "method"]].values
+    ]
+    names, each = layout.row_names(names, 0.36)
+    spare = zip(cycle("osDv^"), cycle(style.PALETTE[3:]), rows["group"].unique())
+    looks = {
+        group: {"marker": marker, "color": _COLOURS.get(group, colour), "mfc": "none", "ms": 5.5, "mew": 1.1}
+        for marker, colour, group in spare
     }
-    layout.legend(figure, list(keys.values()))
-    layout.footnote(figure, _footnote(rows.iloc[0]), style.GREY)
+    panels = [(str(name), own, "ratio_best_known") for name, own in rows.groupby("set", sort=False)]
+    panels += [("", rows, "seconds")] * (len(panels) == 1)
+    figure, axes = layout.beside([1] * len(panels), 1.2 + max(each, 0.2) * len(places))
+    for ax, (name, own, value) in zip(axes, panels, strict=True):
+        _panel(ax, own.assign(place=own["entry"].map(places), x=own[f"{value}_median"]), looks)
+        if value == "seconds":
+            scales.time_axis(ax, "x")
+        else:
+            scales.ratio_axis(ax, "x", [1, *rows["ratio_best_known_median"]])
+        for place in places[~places.index.isin(own["entry"]) & entries["h"].isin(EXACT_H).to_numpy()]:
+            look: dict[str, Any] = {"ha": "center", "va": "center", "size": "small", "color": style.GREY}
+            ax.text(0.5, place, "out of reach", look, transform=ax.get_yaxis_transform())
+        ax.set_xlabel("time (s)" if value == "seconds" else "cost / best known")
+        layout.title(ax, name)
+    layout.name_rows(axes, names, "KM / H")
+    layout.legend(figure, [layout.key(group, **look) for group, look in looks.items()])
+    layout.footnote(figure, _footnote(rows), style.GREY)
     return figure
 
 
-def _duration(seconds: float) -> str:
-    return f"{float(f'{1000 * seconds:.2g}'):g} ms" if seconds < 0.995 else f"{float(f'{seconds:.2g}'):g} s"
+def _panel(ax: Axes, rows: pd.DataFrame, looks: dict[str, dict[str, Any]]) -> None:
+    ends = rows.groupby("place")["x"].agg(["min", "max"])
+    ax.hlines(ends.index, ends["min"], ends["max"], color=style.PALE, linewidth=0.8)
+    for group, own in rows.groupby("group"):
+        ax.plot(own["x"], own["place"], linestyle="", **looks[str(group)])
+    ax.grid(False, axis="y")
 
 
-def _footnote(row: pd.Series) -> str:
-    sizes = " to ".join(dict.fromkeys(text(row[end]) for end in ("least_k", "greatest_k")))
-    gap = 100 * (row["ratio_certified_median"] / row["ratio_best_known_median"] - 1)
-    proved = "optimal" if gap < 1e-7 else f"proved within {gap:.3g}% of the optimum, in the mean"
-    bound = f" The best known costs are {proved}." if np.isfinite(gap) else ""
-    return f"Means over {counted(row['instances'], 'instance')}, with k = {sizes}.{bound}"
-
-
-def _draw_by_k(rows: pd.DataFrame) -> Figure:
-    shown = largest_panels(rows[rows["drawn"]], _MOST_PANELS)
-    figure, axes = layout.panels(len(shown), columns := layout.fitting(3), 2.4 if len(shown) > 1 else 3.0)
-    looks: dict[str, Any] = curve_looks(pd.concat(shown.values()))
-    for place, (ax, (problem, own)) in enumerate(zip(axes, shown.items(), strict=True)):
-        for name, curve in own.groupby("configuration"):
-            look, points = looks[str(name)], (curve["k"], curve["ratio_best_known_median"])
-            draw_line(ax, *points, changes(curve), look | {"marker": ""})
-            ax.plot(*points, **look | {"linestyle": ""})
-        scales.log_axis(ax, "x", own["k"], ticks=set(own["k"]))
-        scales.ratio_axis(ax, "y", own["ratio_best_known_median"])
-        gap = median_factor(own).max() - 1
-        layout.title(ax, problem + f"\ncertified gap up to {gap:.1%}" * bool(np.isfinite(gap)))
-        ax.set(xlabel="clusters, k", ylabel="cost / best known" * (place % columns == 0))
-    layout.legend(figure, [layout.key(name, **look) for name, look in looks.items()], plan_keys(axes))
-    return figure
+def _footnote(rows: pd.DataFrame) -> str:
+    gaps = 100 * (median_factor(rows).groupby(rows["set"], sort=False).max() - 1)
+    said = "Geometric means over the instances of the median seed."
+    if not np.isfinite(gaps).all():
+        return said
+    within = " and ".join(f"{gap:.2g}%" if gap < 10 else f"{gap:.0f}%" for gap in gaps.clip(lower=0).round(7))
+    return f"{said} The best known costs are proved within {within} of the optimum, in the mean."

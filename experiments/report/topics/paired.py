@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..analysis.choices import baselines
-from ..analysis.labels import counted
+from ..analysis.labels import counted, text
 from ..analysis.pairing import Pairing
 from ..analysis.runs import Results
 from ..analysis.significance import LEVEL, fewest_units
@@ -87,6 +87,24 @@ def against_default(runs: pd.DataFrame, name: str) -> Iterator[ReportTable]:
         (default,) = defaults
         rows = Pairing(runs, [(label, default) for label in labels if label != default]).across_instances()
         caption = f"Each configuration against the default solver, {_DEFAULT}. {_method(rows, runs)}"
+        yield ReportTable(name, caption, rows, "baseline", _UNPRINTED)
+
+
+def against_control(runs: pd.DataFrame, name: str) -> Iterator[ReportTable]:
+    """Each configuration of Algorithm 1 against the control that has its refinement and its budget."""
+    runs = runs[runs["status"] != "skipped"]
+    each = runs.drop_duplicates("configuration").sort_values("configuration")
+    alike = each["refine_label"] + each[["budget", "time_limit"]].map(text).sum(axis=1)
+    controls = dict(
+        zip(alike[own := each["method"] == "kmeanspp_refine"], each["configuration"][own], strict=True)
+    )
+    ours = each["method"].isin(["algorithm1", "paper"]) & alike.isin(controls)
+    if steps := list(zip(each["configuration"][ours], alike[ours].map(controls), strict=True)):
+        rows = Pairing(runs, steps).across_instances()
+        caption = (
+            "Each pair of subroutines against the control that has neither, with the same refinement and "
+            f"budget. {_method(rows, runs)}"
+        )
         yield ReportTable(name, caption, rows, "baseline", _UNPRINTED)
 
 

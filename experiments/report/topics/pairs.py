@@ -22,10 +22,11 @@ from ..analysis.statistics import (
 from ..content import Output, Plot, ReportTable, Topic
 from ..render import frontier, layout, scales, style
 from ..render.curves import panels_note
-from . import overview
-from .paired import one_choice_apart
+from . import growing_k, overview
+from .paired import against_control, one_choice_apart
 
 _MOST_INTERVALS = 45
+_FRONTIERS = ("frontier", "frontier_larger_k")
 _BETWEEN = (
     "The true ratio lies between the ratio to the best known cost and the certified one, which is ∞ without "
     "a bound."
@@ -54,11 +55,12 @@ def _answer(results: Results) -> Iterator[Output]:
     yield _overview(common, scope)
     # A method that ignores the capacity would be the whole frontier.
     if not (common := solvable(common)).empty:
-        comparable = _widely_run(common, scope)
-        yield from overview.answer(*comparable)
-        yield from _across(*_unbudgeted(*comparable))
+        sets = [_widely_run(own, scope) for own in overview.by_reach(common)]
+        yield from overview.answer("overview", [own for own, _ in sets], sets[0][1])
+        for name, comparable in zip(_FRONTIERS, sets, strict=False):
+            yield from _across(name, *_unbudgeted(*comparable))
     if not (runs := solvable(runs)).empty:
-        yield from overview.by_k(runs)
+        yield from growing_k.by_k(runs)
         yield from _by_instance(runs)
     pairs = common[common["method"] == "algorithm1"]
     yield from _km_by_h(pairs, "km_by_h", scope)
@@ -66,6 +68,7 @@ def _answer(results: Results) -> Iterator[Output]:
         scope = f" Only the {shared['problem'].nunique()} instances that every H subroutine has are averaged."
         yield from _km_by_h(shared, "km_by_h_shared", scope)
     yield from one_choice_apart(runs)
+    yield from against_control(runs, "paired_control")
 
 
 def _widely_run(runs: pd.DataFrame, scope: str) -> tuple[pd.DataFrame, str]:
@@ -103,12 +106,15 @@ def _overview(runs: pd.DataFrame, scope: str) -> ReportTable:
     return ReportTable("pairs", caption, rows, hidden="ratio_m[a-z]+|seconds_m(?:in|ax)")
 
 
-def _across(runs: pd.DataFrame, scope: str) -> Iterator[Output]:
+def _across(name: str, runs: pd.DataFrame, scope: str) -> Iterator[Output]:
     count = runs["problem"].nunique()
     rows = across_instances(runs, _LOOK, ratio="ratio_best_known", **INTERVAL, seconds="seconds")
     rows = _with_frontier(rows, (rows["ok"] == rows["runs"]) & (rows["instances"] == count))
-    over = f"over {count} instances: {_MEANS}" if count > 1 else "on one instance: medians over the seeds"
-    yield Plot("frontier", f"Ratio against time {over}. {_MARKS}{scope}", rows, frontier.draw_across)
+    over = f"over {count} instances with k up to {runs['k'].max():,.0f}: {_MEANS}"
+    over = over if count > 1 else "on one instance: medians over the seeds"
+    yield Plot(name, f"Ratio against time {over}. {_MARKS}{scope}", rows, frontier.draw_across)
+    if name != _FRONTIERS[0]:
+        return
     columns = ["configuration", "instances", "complete", "ratio_best_known_median", "ratio_certified_median"]
     solved = runs[runs["ok"]].groupby("configuration")["problem"].agg(frozenset)
     rows = rows[columns].sort_values("configuration")
@@ -202,9 +208,10 @@ TOPIC = Topic(
     question="Which pair of subroutines should I use?",
     parts=("pairs",),
     outputs=(
-        *("pairs", "frontier", "ratio_intervals", "frontier_by_instance", "pairs_by_instance"),
-        *("km_by_h", "km_by_h_shared", "paired_km", "paired_h", "paired_refine", *overview.OUTPUTS),
+        *("overview", "pairs", *_FRONTIERS, "pairs_by_instance", "km_by_h", "km_by_h_shared"),
+        *("paired_km", "paired_h", "paired_refine", "paired_control"),
     ),
+    of_sweeps=("ratio_intervals", "frontier_by_instance", "ratio_by_k"),
     needs="any run",
     answer=_answer,
 )

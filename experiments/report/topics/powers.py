@@ -1,6 +1,7 @@
 """Does the framework extend to other powers?"""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,8 @@ from ..content import Output, Plot, ReportTable, Topic
 from ..render import layout, scales, style
 
 _STEPS = {"step1": "step_1", "step2": "step_2", "sharper": "bound"}
-_MEASURED, _WORST = style.colour("kmeanspp"), style.colour("hsu")
+_MEASURED = style.colour("kmeanspp")
+_MOST_POWERS, _ROUNDING = 4, 1e-6
 
 
 def _answer(results: Results) -> Iterator[Output]:
@@ -38,37 +40,49 @@ def _answer(results: Results) -> Iterator[Output]:
     rows.insert(5, "proved", [_proved(power) for power in rows["power"]])
     caption = (
         "Cost over the exact optimum before the centre update, which is what the theorem bounds, for each "
-        "power of the distance. The proved ratio is that at λ₁ = λ₂ = 1, and grows with both."
+        "power of the distance. The proved ratio is that at λ₁ = λ₂ = 1, and grows with both. A share is "
+        "the greatest left side over right side of that inequality: 1 is tight."
     )
-    yield Plot("powers", caption, rows, _draw, timed=False)
-    caption += " A share is the greatest left side over right side of that inequality: 1 is tight."
+    yield from _by_factors(runs[runs["recentred"] & ~runs["worst_case"]])
     yield ReportTable("powers", caption, rows, keys=("instances",), timed=False)
 
 
-def _proved(power: float) -> float:
-    return Guarantee(Factor(1), Factor(1), recentered=True, power=power).sharper
+def _by_factors(runs: pd.DataFrame) -> Iterator[Plot]:
+    columns = {"audit.lambda1.measured": "λ₁", "audit.lambda2.measured": "λ₂", "partition_ratio": "ratio"}
+    rows = runs[["power", "problem", "configuration", "seed", *columns]].rename(columns=columns).dropna()
+    if (rows := rows[rows["λ₁"] > _ROUNDING]).empty:
+        return
+    caption = (
+        "Cost over the exact optimum before the centre update, against each measured factor, for each power "
+        "of the distance. A dot is a run in which the other factor is at most 1, and the line is the bound "
+        "for such runs. Runs with a site on every point, whose λ₁ is 0, are not drawn."
+    )
+    caption += f" Nor are more than {_MOST_POWERS} powers." * (rows["power"].nunique() > _MOST_POWERS)
+    yield Plot("powers", caption, rows.reset_index(drop=True), _draw, timed=False)
+
+
+def _proved(power: float, lambda1: float = 1, lambda2: float = 1) -> float:
+    return Guarantee(Factor(lambda1), Factor(lambda2), recentered=True, power=power).sharper
 
 
 def _draw(rows: pd.DataFrame) -> Figure:
-    figure, (ax,) = layout.panels(1, 1, 3.0)
-    powers = np.linspace(1, max(rows["power"].max(), 2), 60)
-    ax.plot(powers, [_proved(power + 1e-9) for power in powers], "--", color=style.INK, linewidth=0.9)
-    ax.plot(2, _proved(2), "_", color=style.INK, markersize=14)
-    usual, worst = (rows[(rows["instances"] == "worst cases") == flag] for flag in (False, True))
-    ax.vlines(usual["power"], usual["ratio_median"], usual["ratio_max"], color=_MEASURED, linewidth=0.8)
-    ax.plot(usual["power"], usual["ratio_median"], "o", color=_MEASURED)
-    ax.plot(usual["power"], usual["ratio_max"], "o", color=_MEASURED, fillstyle="none")
-    ax.plot(worst["power"], worst["ratio_max"], "D", color=_WORST, fillstyle="none")
-    scales.log_axis(ax, "y", [1], kind=scales.RATIO)
-    ax.set(xlabel="power of the distance", ylabel="cost / optimum")
-    keys = [
-        layout.key("median", marker="o", color=_MEASURED),
-        layout.key("greatest", marker="o", color=_MEASURED, fillstyle="none"),
-        *([] if worst.empty else [layout.key("worst case", marker="D", color=_WORST, mfc="none")]),
-        layout.key("proved for any power", linestyle="--", linewidth=0.9),
-        layout.key("proved for squares", marker="_", markersize=10),
-    ]
-    layout.legend(figure, keys)
+    powers = sorted(set(rows["power"]))[:_MOST_POWERS]
+    figure, axes = layout.panels(2 * len(powers), layout.fitting(len(powers)), 2.0, sharey=True)
+    panels = product([("λ₁", "λ₂"), ("λ₂", "λ₁")], powers)
+    for place, (ax, ((factor, other), power)) in enumerate(zip(axes, panels, strict=True)):
+        own = rows[(rows["power"] == power) & (rows[other] <= 1 + _ROUNDING)]
+        x = np.geomspace(min([1, *own[factor]]), max([1.1, *own[factor]]), 40)
+        bound = [_proved(power, *((value, 1) if factor == "λ₁" else (1, max(value, 1)))) for value in x]
+        ax.plot(x, bound, "--", color=style.INK, linewidth=0.9)
+        ax.plot(own[factor], own["ratio"], ".", color=_MEASURED, markersize=2.5, alpha=0.5, rasterized=True)
+        scales.log_axis(ax, "x")
+        ax.set(xlabel=factor, ylabel="cost / optimum" * (place % layout.columns_beside(ax) == 0))
+        layout.title(ax, f"p = {power:g}, {other} {'=' if other == 'λ₂' else '≤'} 1")
+    drawn = [value for ax in axes for line in ax.lines for value in np.ravel(line.get_ydata())]
+    for ax in axes:
+        scales.log_axis(ax, "y", [1, max(drawn)], kind=scales.RATIO)
+    keys = [layout.key("proved bound", linestyle="--", linewidth=0.9)]
+    layout.legend(figure, [*keys, layout.key("a run", marker=".", color=_MEASURED)])
     return figure
 
 

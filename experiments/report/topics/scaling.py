@@ -29,9 +29,45 @@ _AXES = {"k": "clusters, k", "n": "points, n", "d": "dimensions, d"}
 
 
 def _answer(results: Results) -> Iterator[Output]:
+    yield from _paper(results.runs[results.runs["method"] == "paper"])
     yield from _by_k(results.runs)
     for size in ("n", "d"):
         yield from _by_size(results.runs, size)
+
+
+def _paper(runs: pd.DataFrame) -> Iterator[Output]:
+    sweeps = {size: swept(runs, size) for size in ("n", "k")} if len(runs) else {}
+    if not sweeps or any(own.empty for own in sweeps.values()):
+        return
+    times = {"total": "seconds", "h": "timings.h"}
+    rows = pd.concat(
+        spread(own.assign(swept=size, size=own[size].astype(int)), ["swept", "problem", "size"], **times)
+        for size, own in sweeps.items()
+    )
+    caption = f"The time of the paper's configuration against n and against k. {curves.SPREAD}"
+    yield Plot("fpt", caption, rows.reset_index(drop=True), _draw_paper)
+
+
+def _draw_paper(rows: pd.DataFrame) -> Figure:
+    figure, axes = layout.panels(2, layout.fitting(2, 2.5), 2.7)
+    looks = {
+        "the whole run": {"color": style.INK, "marker": "s", "fillstyle": "none"},
+        "its enumeration": {"color": style.colour("enumerate"), "marker": "o", "fillstyle": "none"},
+    }
+    for ax, (size, own) in zip(axes, rows.groupby("swept", sort=False), strict=True):
+        ((problem, own),) = largest_panels(own, 1).items()
+        stages = [
+            own.assign(configuration=label, **{f"seconds_{end}": own[f"{stage}_{end}"] for end in ENDS})
+            for label, stage in zip(looks, ("total", "h"), strict=True)
+        ]
+        draw_curves(ax, pd.concat([stages[0], stages[1].assign(ok=own["runs"])]), "size", "seconds", looks)
+        ax.set(xlabel=_AXES[str(size)], ylabel="time (s)")
+        layout.title(ax, problem)
+    limits = [limit for ax in axes for limit in ax.get_ylim()]
+    for ax in axes:
+        ax.set_ylim(min(limits), max(limits))
+    curve_legend(figure, axes, looks, rows)
+    return figure
 
 
 def _by_k(runs: pd.DataFrame) -> Iterator[Output]:
@@ -153,7 +189,7 @@ def _stage_curves(rows: pd.DataFrame, size: str) -> tuple[pd.DataFrame, dict[str
 TOPIC = Topic(
     question="Is it FPT in practice?",
     parts=("scaling",),
-    outputs=("time_by_k", "reach", "stages_by_n", "stages_by_d"),
+    outputs=("fpt", "time_by_k", "reach", "stages_by_n", "stages_by_d"),
     needs="a sweep of k, n or d",
     answer=_answer,
 )

@@ -19,7 +19,7 @@ from hckm.support import require_support, support_of
 from ...instances.build import build_problem, origin_hash
 from ...instances.dataset import Problem
 from ...instances.synthetic import blobs
-from ...methods import Algorithm1, Method, Unavailable
+from ...methods import Algorithm1, Exact, Method, Unavailable
 from ...methods.building import build_method
 from ...records import verify
 from ...records.code_version import plugin_targets
@@ -183,8 +183,12 @@ class Executor:
             labels=labels if job.keep_labels else None,
             **(fields.solution_fields(answer, problem) if isinstance(answer, Solution) else {}),
         )
-        if broken and not getattr(self._method(job.task), "ignores_capacity", False):
+        method = self._method(job.task)
+        if broken and not getattr(method, "ignores_capacity", False):
             raise verify.InvalidAnswer(broken)
+        # A bound cannot be checked here, so no other method's is taken. A budget keeps only labels.
+        if type(method) is Exact and hasattr(answer, "lower_bound"):
+            self._send(proved_bound=answer.lower_bound)
         if isinstance(answer, Solution):
             try:
                 verify.check_cost(answer.cost, cost, problem.points, problem.sample_weight, problem.power)
