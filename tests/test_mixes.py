@@ -111,3 +111,13 @@ def test_threads_do_not_change_the_result(size, limits, amounts):
         with thread_limit(threads):
             found.append(checked(given).labels)
     np.testing.assert_array_equal(*found)
+
+
+def test_a_clump_does_not_keep_more_centres_than_its_points_can_fill():
+    """Only the clumps of eight and of seven points can fill two clusters of three."""
+    rng = np.random.default_rng(0)
+    clumps = np.repeat(np.arange(6), [8, 3, 5, 7, 5, 4])
+    X = rng.uniform(0, 100, (6, 2))[clumps] + rng.normal(0, 0.5, (len(clumps), 2))
+    labels = [hckm.solve(X, 8, None, size_min=3, random_state=seed).labels for seed in range(20)]
+    mixed = [len(set(zip(own, clumps, strict=True))) > 8 for own in labels]
+    assert sum(mixed) <= 1

@@ -34,8 +34,8 @@ def test_a_researcher_gets_the_figure_and_the_ranking_that_the_tutorial_describe
 def test_a_planner_gets_the_report_the_map_and_a_certificate(monkeypatch, capsys):
     text = follow("tutorial-planning.md", monkeypatch, shorter=("--time-limit 10", "--time-limit 1"))
     printed = capsys.readouterr().err
-    report = re.search(r"^```text\n(.*?)^```", text, re.M | re.S)[1]
-    assert [line for line in report.splitlines() if line not in printed] == []
+    vans, _, depots = re.findall(r"^```text\n(.*?)^```", text, re.M | re.S)
+    assert [line for line in (vans + depots).splitlines() if line not in printed] == []
     assert "Certificate: at most" in printed
     assert Path("map.png").read_bytes().startswith(b"\x89PNG")
     loads = {
@@ -44,6 +44,10 @@ def test_a_planner_gets_the_report_the_map_and_a_certificate(monkeypatch, capsys
     assert (loads["vans"] <= 1200).all()
     assert (loads["fleet"] <= [2400, 1200, 800, 800]).all()
     assert loads["even"].between(900, 1100).all()
+    plan, minutes = pd.read_excel("plan.xlsx"), pd.read_csv("minutes.csv", index_col="order")
+    assert plan.distance.tolist() == [minutes.loc[row] for row in zip(plan.order, plan.facility, strict=True)]
+    room = pd.read_csv("depots.csv", index_col="depot").kg
+    assert (plan.groupby("facility").kg.sum() - room).max() <= 0
 
 
 def test_the_guide_to_timing(monkeypatch):

@@ -243,6 +243,6 @@ def _with_palette(png: io.BytesIO) -> bytes:
 
 def _possible_files(tables: Path, figures: Path) -> Iterator[Path]:
     """What a report on other records could have left. No other file is ever removed."""
-    for name in (*appendix.OUTPUTS, *(name for topic in TOPICS for name in topic.outputs + topic.of_sweeps)):
+    for name in (*appendix.OUTPUTS, *(name for topic in TOPICS for name in topic.outputs)):
         yield from (tables / f"{name}.{suffix}" for suffix in ("csv", "md", "tex"))
         yield from (figures / f"{name}.{suffix}" for suffix in ("csv", "pdf", "png"))

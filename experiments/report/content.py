@@ -70,7 +70,7 @@ class Topic:
     Attributes:
         parts: The parts of a study that were designed for it.
         outputs: The name of everything that ``answer`` can give, so that outdated files can be removed.
-        of_sweeps: Further outputs, which suit a small sweep. The runs of its parts alone do not get them.
+        of_sweeps: Those that suit only a small sweep, and are left out for the runs of its parts alone.
         needs: What to sweep, for a reader whose records cannot answer it.
         answer: Gives what the records allow, which may be nothing.
         wall_only: Whether its times are on the wall clock, whichever the user has chosen.

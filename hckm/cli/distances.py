@@ -11,7 +11,7 @@ from ..tables.columns.identifiers import identifiers, matching_column, naming_co
 from ..tables.distances import Distances, read_distances
 from ..tables.table import Table, TableError, from_columns, listed, shown
 from ..typing import FloatArray, IntArray
-from .facilities import Facilities, further_file, names_in, naming, own_capacities
+from .facilities import Facilities, for_a_picture, further_file, names_in, naming, own_capacities
 from .space import Space
 
 
@@ -41,12 +41,14 @@ def on_distances(
     with naming(arguments.file or arguments.distances):
         rows, names = _matched(table, distances.rows, n, arguments.id, "points")
     measure = space.measure | {"metric": "precomputed"}
+    numbers = space.features.points if own and space.features else None
     if own:
         measure["facilities"], columns = "points", _own_columns(distances, rows, names)
     elif arguments.facilities is not None:
         with further_file(arguments.facilities, arguments, table.notes) as sites:
             columns, names = _matched(sites, distances.columns, m, None, "facilities")
             measure |= own_capacities(arguments, sites)[1]
+            numbers = for_a_picture(arguments, table, space, sites)
     else:
         columns = np.arange(m)
         names = columns + 1 if distances.columns is None else np.array(distances.columns, object)
@@ -55,7 +57,6 @@ def on_distances(
     table.notes.extend(_fill_gaps(values, arguments.distances, own=own))
     if arguments.power is None:
         table.notes.append("The cost adds up the squared distances. For their plain sum, use --power 1.")
-    numbers = space.features.points if own and space.features else None
     return replace(space, points=values, unit="", measure=measure), Facilities(names, numbers)
 
 

@@ -2,7 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -94,15 +94,28 @@ def names_in(table: Table, position: int | None) -> np.ndarray:
     return np.array(identifiers(table, position), object)
 
 
+def for_a_picture(arguments: Namespace, table: Table, space: Space, sites: Table) -> FloatArray | None:
+    """The coordinates of facilities that need none, if they clearly have those of the points."""
+    if space.features is None or (_lacking(space.features, table, sites) and not arguments.latlon):
+        return None
+    with suppress(TableError):
+        return _like(space.features, table, sites, own_capacities(arguments, sites)[0], arguments.latlon)
+    return None
+
+
+def _lacking(features: Features, table: Table, sites: Table) -> list[str]:
+    """The coordinates of the points for which the facilities have no column of the same name."""
+    known = {name.strip().casefold() for name in sites.header or []}
+    return [name for name in map(table.name, features.positions) if name.casefold() not in known]
+
+
 def _like(
     features: Features, table: Table, sites: Table, reserved: dict[int, str], latlon: bool
 ) -> FloatArray:
     """The facilities' coordinates: the columns of the same names, or else those that are detected."""
-    wanted = [table.name(position) for position in features.positions]
-    known = {name.strip().casefold() for name in sites.header or []}
-    columns = wanted if table.header and all(name.casefold() in known for name in wanted) else None
-    lacking = [name for name in wanted if name.casefold() not in known]
-    if table.header and not latlon and 0 < len(lacking) < len(wanted):
+    lacking = _lacking(features, table, sites)
+    columns = None if lacking or not table.header else [*map(table.name, features.positions)]
+    if table.header and not latlon and 0 < len(lacking) < len(features.positions):
         raise TableError(
             f"The points also have the coordinate {listed([*map(shown, lacking)])}, which the "
             "facilities lack. Name the points' coordinates with --columns."

@@ -47,6 +47,20 @@ def test_facilities_are_matched_by_the_names_of_their_columns(beside):
     assert Image.open("map.png").size[0] > 500
 
 
+@pytest.mark.parametrize(
+    ("header", "stars"), [("name,y,x,room", [[-1, 0], [9, 0]]), ("name,staff,rent,room", None)]
+)
+def test_with_distances_the_picture_has_the_facilities_only_at_their_own_coordinates(
+    beside, monkeypatch, header, stars
+):
+    drawn = []
+    monkeypatch.setattr("hckm.cli.picture.draw", lambda *given: drawn.append(given[-1]))
+    Path("minutes.csv").write_text(MATRIX)
+    options = "--distances minutes.csv --facilities other.csv --columns x,y --plot map.png"
+    assert beside(options, DEPOTS.replace("name,y,x,room", header))[0] == 0
+    assert [centers if centers is None else sorted(centers.tolist()) for centers in drawn] == [stars]
+
+
 def test_a_facilitys_capacity_counts_demands(beside):
     _, output, _ = beside("--facilities other.csv --facility-capacity room --demand kg", DEPOTS)
     assert [name for name, _ in served(output)] == ["middle", "middle", "east", "east"]

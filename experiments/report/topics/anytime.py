@@ -170,7 +170,7 @@ def _draw_targets(rows: pd.DataFrame, names: Sequence[str]) -> Figure:
 TOPIC = Topic(
     question="How good is the answer after a given time?",
     parts=("pairs", "comparison"),
-    outputs=("time_to_target",),
+    outputs=("anytime", "time_to_target"),
     of_sweeps=("anytime",),
     needs="a finished run, best with budget=SECONDS",
     answer=_answer,

@@ -134,7 +134,7 @@ def _by_setting(runs: pd.DataFrame, name: str, label: str) -> Iterator[Output]:
 TOPIC = Topic(
     question="What do λ₁ and λ₂ buy?",
     parts=("factors",),
-    outputs=("factors", "oversampling", "epsilon"),
+    outputs=("ratio_by_factor", "factors", "oversampling", "epsilon"),
     of_sweeps=("ratio_by_factor",),
     needs="runs of Algorithm 1 with references, or a sweep of km.oversampling or km.epsilon",
     answer=_answer,

@@ -26,6 +26,7 @@ from . import growing_k, overview
 from .paired import against_control, one_choice_apart
 
 _MOST_INTERVALS = 45
+_OF_SWEEPS = ("ratio_intervals", "frontier_by_instance", "ratio_by_k")
 _FRONTIERS = ("frontier", "frontier_larger_k")
 _BETWEEN = (
     "The true ratio lies between the ratio to the best known cost and the certified one, which is ∞ without "
@@ -209,9 +210,9 @@ TOPIC = Topic(
     parts=("pairs",),
     outputs=(
         *("overview", "pairs", *_FRONTIERS, "pairs_by_instance", "km_by_h", "km_by_h_shared"),
-        *("paired_km", "paired_h", "paired_refine", "paired_control"),
+        *("paired_km", "paired_h", "paired_refine", "paired_control", *_OF_SWEEPS),
     ),
-    of_sweeps=("ratio_intervals", "frontier_by_instance", "ratio_by_k"),
+    of_sweeps=_OF_SWEEPS,
     needs="any run",
     answer=_answer,
 )

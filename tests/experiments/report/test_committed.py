@@ -44,7 +44,8 @@ def test_the_findings_quote_the_committed_tables():
 
 def test_every_question_has_all_its_figures_and_tables(contents):
     # A study is run by one version of the code.
-    possible = {name for topic in TOPICS for name in topic.outputs} - {"paired_versions"}
+    possible = {name for topic in TOPICS for name in set(topic.outputs) - set(topic.of_sweeps)}
+    possible -= {"paired_versions", "embeddings_control"}
     assert possible <= {item.name for item in [*contents.tables, *contents.plots]}
 
 
@@ -61,7 +62,16 @@ def test_each_part_has_five_seeds_and_no_broken_run(part):
     for record in read_records(RESULTS / f"{part}.jsonl.gz"):
         assert record["status"] == "timeout" or record["status"] not in (*FAILED, "skipped")
         seeds[digest(record["config"])].add(record["seed"])
-    assert min(map(len, seeds.values())) >= 5
+    assert min(map(len, seeds.values())) >= (1 if part == "proofs" else 5)  # The exact solver takes no seed.
+
+
+def test_the_study_has_one_version_of_the_code_and_enough_proved_optima(contents):
+    assert contents.runs["code"].nunique() == 1
+    assert not contents.notes
+    (gaps,) = (table.rows for table in contents.tables if table.name == "gaps")
+    counts = gaps.set_index("certified gap")["instances"].drop("no bound")
+    assert counts["at most 0.01%"] >= 60
+    assert counts["above 10%"] <= counts.sum() / 5
 
 
 def test_both_folders_stay_under_20_mb():

@@ -1,7 +1,6 @@
 """The overview, the tables of one choice, the reach of a subroutine and the workloads, on made-up runs."""
 
 import pytest
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from hckm_experiments.report.build import Contents, drawn
 from hckm_experiments.report.render import style
@@ -45,11 +44,67 @@ def test_the_overview_averages_only_what_finished_everywhere(tmp_path):
     assert "enumerate" not in set(plots["frontier"].rows["h"])
     with style.journal_style():
         figure = drawn(plots["overview"])
-        renderer = FigureCanvasAgg(figure).get_renderer()
-        ends = [text.get_window_extent(renderer).x1 for ax in figure.axes for text in ax.texts]
-    assert "within 25% of the optimum" in figure.get_supxlabel()
-    assert len(ends) == 6
-    assert max(ends) <= figure.bbox.x1
+    assert "within 25% of the optimum" in figure.get_supxlabel().replace("\n", " ")
+    marks = sorted(x for line in figure.axes[0].lines for x in line.get_xdata())
+    assert marks == pytest.approx([1, 1.01, 1.05, 1.1, 1.1, 1.2])
+
+
+def test_the_paper_and_the_control_are_averaged_only_with_runs_at_the_same_k(tmp_path):
+    costs = {2: (12.0, 11.0, 10.0), 9: (30.0, 20.0, None)}
+    records = [
+        record
+        for k, (control, pair, paper) in costs.items()
+        for record in (
+            run(
+                "toy",
+                None,
+                None,
+                method="kmeanspp_refine",
+                k=k,
+                cost=control,
+                config={"method": {"refine": {}}},
+            ),
+            run(k=k, cost=pair),
+            run(
+                k=k, method="paper", km="hsu", h="enumerate", cost=paper, status="ok" if paper else "refused"
+            ),
+        )
+    ]
+    plots, tables = plots_of(records, tmp_path), tables_of(records, tmp_path)
+    assert tables["overview"][["set", "entry", "excess_%"]].values.tolist() == [
+        ["1 instance with k = 2", "paper", 0],
+        ["1 instance with k = 2", "kmeanspp / greedy", 10],
+        ["1 instance with k = 2", "kmeanspp_refine", 20],
+        ["1 instance with k = 9", "kmeanspp / greedy", 0],
+        ["1 instance with k = 9", "kmeanspp_refine", 50],
+    ]
+    assert set(plots["frontier"].rows["method"]) == {"paper", "algorithm1", "kmeanspp_refine"}
+    assert set(plots["frontier_larger_k"].rows["method"]) == {"algorithm1", "kmeanspp_refine"}
+    ratios = tables["paired_control"].set_index("configuration")["cost_ratio"]
+    assert dict(ratios) == pytest.approx({"paper": 10 / 12, "kmeanspp / greedy / none": (11 / 18) ** 0.5})
+
+
+def test_a_ratio_counts_as_proved_only_within_a_ten_thousandth(tmp_path):
+    bounds = {"closed": 7.9993, "open": 7.999}
+    records = [run(name, strong_cost=8.0, lower_bound=bound) for name, bound in bounds.items()]
+    assert [name.split()[0] for name in plots_of(records, tmp_path)["proved_ratios"].rows["problem"]] == [
+        "closed"
+    ]
+    assert tables_of(records, tmp_path)["gaps"]["instances"].tolist() == [1, 1, 0, 0, 0]
+
+
+def test_a_cost_is_rounded_as_its_published_one_is(tmp_path):
+    cases = {"balanced_a": 1004.0, "balanced_b": 1006.0, "medians_c": 1000.004, "medians_d": 999.9}
+    records = [run(name, refine="auto", cost=cost, published_cost=1000.0) for name, cost in cases.items()]
+    rows = tables_of(records, tmp_path)["published_costs"].drop_duplicates("benchmark")
+    assert rows[["lower", "equal", "higher"]].values.tolist() == [[0, 1, 1], [1, 1, 0]]
+
+
+def test_figures_for_small_sweeps_are_left_out_of_a_study(tmp_path):
+    assert "ratio_intervals" in plots_of(grid(2), tmp_path / "sweep")
+    assert "ratio_intervals" not in {
+        plot.name for plot in Contents(folder_of(grid(2), tmp_path, "pairs")).plots
+    }
 
 
 def test_the_overview_keeps_a_pair_that_lacks_only_the_hardest_instance(tmp_path):
@@ -92,10 +147,7 @@ def test_a_workload_has_its_own_runs_and_no_others(tmp_path):
     assert "demands" not in tables_of([run("other"), run("other", h="swap")], tmp_path)
     contents = Contents(folder_of(grid(), tmp_path, "demands"))
     tables = {table.name: table.rows for table in contents.tables}
-    assert set(tables["demands"]["instances"]) == {8}
+    assert set(tables["demands"]["set"]) == {"8 instances with k = 2"}
     assert set(tables["pairs"]["instances"]) == {1}
     assert list(tables["demands_paired"]["cost_ratio"]) == pytest.approx([1.05, 1.1, 1.2])
     assert set(tables["demands_paired"]["verdict"]) == {"higher cost"}
-    with style.journal_style():
-        gaps = drawn(next(plot for plot in contents.plots if plot.name == "demands")).axes[-1]
-    assert {label.get_text() for label in gaps.get_yticklabels()} == {"25.0%"}

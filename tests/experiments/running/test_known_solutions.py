@@ -137,3 +137,11 @@ def test_labels_fit_unequal_limits_exactly_if_some_order_of_the_clusters_does(cl
 def test_the_page_on_known_solutions(monkeypatch):
     follow("known-solutions.md", monkeypatch)
     assert [record["known_cost"] for record in read_records("out")] == [pytest.approx(89.2974)]
+
+
+def test_the_exact_solver_records_its_bound_and_other_runs_share_it():
+    sweep(["instance=tiny", "method=optimum,algorithm1", "refine=none", "references.effort=null"], "out")
+    runs = load_runs("out").set_index("method")
+    assert runs["proved_bound"].isna().to_dict() == {"optimum": False, "algorithm1": True}
+    assert runs["best_bound"].tolist() == pytest.approx([runs["cost"]["optimum"]] * 2)
+    assert set(runs["reference_kind"]) == {"near_optimum"}

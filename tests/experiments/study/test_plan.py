@@ -8,11 +8,12 @@ from hydra import compose, initialize_config_module
 
 from hckm import hmetric, km
 from hckm_experiments.report.build import TOPICS
+from hckm_experiments.report.topics import workloads
 from hckm_experiments.study.plan import builtin_studies, read_study
 
 
 def choices(overrides):
-    return {key: value.split(",") for key, value in (word.split("=") for word in overrides)}
+    return {key: re.split(r",(?![^\[]*\])", value) for key, value in (word.split("=") for word in overrides)}
 
 
 def jobs(part):
@@ -34,14 +35,13 @@ def test_the_quick_study_is_an_offline_subset_with_every_pair():
     quick, full = read_study("quick"), read_study("full")
     assert [part.name for part in quick] == ["pairs", "illustration"]
     assert quick[1] in full
-    assert jobs(quick[0]) < jobs(full[0])
+    assert jobs(quick[0]) < jobs(*read_study("pairs"))
     assert not any("balanced" in word for part in quick for sweep in part.sweeps for word in sweep)
     assert subroutines(quick[0]) == set(product(km.BUILTINS, hmetric.BUILTINS))
 
 
 def test_the_pairs_meet_small_and_large_k_with_and_without_refinement_and_budget():
-    (part,) = read_study("pairs")
-    settings = [dict(job) for job in jobs(part)]
+    settings = [dict(job) for name in ("pairs", "large_k") for job in jobs(*read_study(name))]
     for k in ("4", "200"):
         met = {(own.get("refine"), "budget" in own) for own in settings if own["k"] == k}
         assert met >= {("none", False), ("lloyd", False), ("auto", False), ("lloyd", True)}
@@ -113,6 +113,7 @@ def test_the_manuals_study_is_read_as_it_says(tmp_path):
     assert part.sweeps[1] == ["instance=iris", "seeds=5", "method=kmeanspp_lloyd"]
     for topic in TOPICS:
         outputs = [
-            name.replace(topic.parts[0], "PART") if topic.exclusive else name for name in topic.outputs
+            name.replace(topic.parts[0], "PART") if topic in workloads.TOPICS else name
+            for name in topic.outputs
         ]
         assert all(f"`{name}`" in manual for name in (*outputs, *topic.parts))
