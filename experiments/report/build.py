@@ -129,7 +129,9 @@ def answer(folders: Folders, topic: Topic) -> list[Output]:
     count = len(_doubts(folders, runs[runs["best_known_verified"].eq(False)]))
     of_ratios = f"On {counted(count, 'instance')} the best known cost is unverified, and no run is near it."
     items, left_out = [], topic.of_sweeps * runs["part"].isin(topic.parts).all().item()
-    for item in (item for item in topic.answer(results) if item.name not in left_out):
+    for item in topic.answer(results):
+        if f"{'figures' if isinstance(item, Plot) else 'tables'}/{item.name}" in left_out:
+            continue
         has_ratios = not item.name.startswith("paired") and item.rows.columns.str.contains("ratio").any()
         warning = f"{of_times * item.timed} {of_ratios * bool(count and has_ratios)}".strip()
         items.append(_warned(_on_cpu(item) if item.timed and clock == "cpu" else item, warning))

@@ -70,7 +70,8 @@ class Topic:
     Attributes:
         parts: The parts of a study that were designed for it.
         outputs: The name of everything that ``answer`` can give, so that outdated files can be removed.
-        of_sweeps: Those that suit only a small sweep, and are left out for the runs of its parts alone.
+        of_sweeps: Those that suit only a small sweep, as figures/NAME or tables/NAME. They are left out for
+            the runs of its parts alone.
         needs: What to sweep, for a reader whose records cannot answer it.
         answer: Gives what the records allow, which may be nothing.
         wall_only: Whether its times are on the wall clock, whichever the user has chosen.
@@ -85,3 +86,7 @@ class Topic:
     of_sweeps: tuple[str, ...] = ()
     wall_only: bool = False
     exclusive: bool = False
+
+    @property
+    def only_of_sweeps(self) -> bool:
+        return len(self.of_sweeps) == len(self.outputs)

@@ -5,10 +5,12 @@ import pandas as pd
 
 MEDIANS = "medians_"
 VERDICTS = ("lower", "equal", "higher")
+ROUNDED = "Equal means to the published digits: three figures, or for a p-median within 0.01."
 
 
 def against_published(rows: pd.DataFrame, cost: str) -> pd.Series:
-    """A verdict for each row, after rounding alike: to two decimals for a p-median, else to three figures."""
-    forms = np.where(rows["instance"].str.startswith(MEDIANS), ".2f", ".3g")
-    rounded = [float(format(value, form)) for value, form in zip(rows[cost], forms, strict=True)]
-    return np.sign(rounded - rows["published_cost"]).map(dict(enumerate(VERDICTS, -1)))
+    """A verdict for each row. The p-medians have two decimals, of which the last may have been cut."""
+    published, exact = rows["published_cost"], rows[cost] - rows["published_cost"]
+    rounded = rows[cost].map(lambda value: float(f"{value:.3g}")) - published
+    differences = exact.mask(exact.abs() < 0.01, 0).where(rows["instance"].str.startswith(MEDIANS), rounded)
+    return differences.map(np.sign).map(dict(enumerate(VERDICTS, -1)))

@@ -92,6 +92,9 @@ def draw_across(rows: pd.DataFrame) -> Figure:
     apart = 1 <= len(settings) <= (1 if layout.has_one_panel() else _MOST_SETTINGS)
     # A method with a refinement of its own choice stands where that is, and any other in every panel.
     everywhere = ~is_pair & ~rows["setting"].isin(settings)
+    if apart:  # The panel names the refinement, so a method keeps one marker.
+        placed = ~is_pair & ~everywhere & ~rows.duplicated(["method", "setting"], keep=False)
+        rows = rows.assign(configuration=rows["method"].where(placed, rows["configuration"]))
     shown = {f"refinement: {name}": rows[everywhere | (rows["setting"] == name)] for name in settings}
     shown = shown if apart else {"": rows}
     columns = layout.fitting(2 if len(shown) == 4 else min(3, len(shown)))

@@ -39,7 +39,11 @@ def render_page(
         failed=int(runs["failed"].sum()),
         instances=runs["problem"].nunique(),
         answers={topic: items for topic, items in answers.items() if items},
-        unanswered=[topic for topic, items in answers.items() if not items and not topic.exclusive],
+        unanswered=[
+            topic
+            for topic, items in answers.items()
+            if not (items or topic.exclusive or topic.only_of_sweeps)
+        ],
         unfinished=unfinished,
         provenance=provenance,
         pictures=pictures,

@@ -171,7 +171,7 @@ TOPIC = Topic(
     question="How good is the answer after a given time?",
     parts=("pairs", "comparison"),
     outputs=("anytime", "time_to_target"),
-    of_sweeps=("anytime",),
+    of_sweeps=("figures/anytime", "figures/time_to_target"),
     needs="a finished run, best with budget=SECONDS",
     answer=_answer,
     wall_only=True,

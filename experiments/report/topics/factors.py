@@ -135,7 +135,7 @@ TOPIC = Topic(
     question="What do λ₁ and λ₂ buy?",
     parts=("factors",),
     outputs=("ratio_by_factor", "factors", "oversampling", "epsilon"),
-    of_sweeps=("ratio_by_factor",),
+    of_sweeps=("figures/ratio_by_factor",),
     needs="runs of Algorithm 1 with references, or a sweep of km.oversampling or km.epsilon",
     answer=_answer,
 )

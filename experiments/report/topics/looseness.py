@@ -36,9 +36,9 @@ _QUANTILES = {"min": 0, "q25": 0.25, "median": 0.5, "q75": 0.75, "max": 1}
 
 def _answer(results: Results) -> Iterator[Output]:
     runs = unrefined(of_the_paper(results.runs))
-    exact = runs[~runs["worst_case"] & (runs["best_kind"] == "optimum") & (runs["best_known"] > 0)]
     # Threads never change a cost, and nothing here is timed.
-    exact = exact.assign(configuration=exact["configuration"].str.replace(r" threads=\d+", "", regex=True))
+    runs = runs.assign(configuration=runs["configuration"].str.replace(r" threads=\d+", "", regex=True))
+    exact = runs[~runs["worst_case"] & (runs["best_kind"] == "optimum") & (runs["best_known"] > 0)]
     worst = _worst_cases(runs[runs["worst_case"] & runs["ok"]], results)
     ratios = spread(
         exact, ["configuration", "km"], ratio="ratio_best_known", partition_ratio="partition_ratio"
@@ -102,7 +102,7 @@ def _draw_proved(rows: pd.DataFrame) -> Figure:
     built = f"; a constructed instance reaches {worst:.2f}" * bool(worst > 1)
     lines = [
         (69, "the paper's bound, 69", style.INK, "-"),
-        (9, f"the sharper bound, 9{built}", style.INK, "--"),
+        (9, f"the bound with recentred sites, 9{built}", style.INK, "--"),
         (greatest, f"{name} on {counted(len(rows), 'instance')}: at most {greatest:.2f}", colour, ":"),
     ]
     for height, label, ink, dashes in lines:

@@ -24,11 +24,10 @@ _REFINEMENTS = {
     "lloyd": "refined by Lloyd's steps",
     "auto": "refined by the default",
 }
+_HOLLOW: dict[str, Any] = {"mfc": "none", "markersize": 5.5, "mew": 1.1}
 _OTHERS = "other methods"
 _SAID = {"kmeanspp_refine": "neither subroutine", "paper": "the paper's own"}
-_COLOURS = dict(
-    zip(_REFINEMENTS.values(), (style.PALETTE[1], style.PALETTE[2], style.PALETTE[0]), strict=True)
-)
+_LOOKS = {"none": ("o", style.PALETTE[1]), "lloyd": ("s", style.PALETTE[2]), "auto": ("D", style.PALETTE[0])}
 
 
 def by_reach(runs: pd.DataFrame) -> list[pd.DataFrame]:
@@ -113,10 +112,11 @@ def _draw(rows: pd.DataFrame) -> Figure:
         for entry, own in entries[["entry", "method"]].values
     ]
     names, each = layout.row_names(names, 0.36)
-    spare = zip(cycle("osDv^"), cycle(style.PALETTE[3:]), rows["group"].unique())
+    usual = {_REFINEMENTS[name]: look for name, look in _LOOKS.items()}
+    spare = zip(cycle("v^<>p"), cycle(style.PALETTE[3:]))
     looks = {
-        group: {"marker": marker, "color": _COLOURS.get(group, colour), "mfc": "none", "ms": 5.5, "mew": 1.1}
-        for marker, colour, group in spare
+        group: dict(zip(("marker", "color"), usual.get(group) or next(spare), strict=True), **_HOLLOW)
+        for group in rows["group"].unique()
     }
     panels = [(str(name), own, "ratio_best_known") for name, own in rows.groupby("set", sort=False)]
     panels += [("", rows, "seconds")] * (len(panels) == 1)
@@ -148,7 +148,7 @@ def _panel(ax: Axes, rows: pd.DataFrame, looks: dict[str, dict[str, Any]]) -> No
 
 def _footnote(rows: pd.DataFrame) -> str:
     gaps = 100 * (median_factor(rows).groupby(rows["set"], sort=False).max() - 1)
-    said = "Geometric means over the instances of the median seed."
+    said = "Geometric means of the median seed."
     if not np.isfinite(gaps).all():
         return said
     within = " and ".join(f"{gap:.2g}%" if gap < 10 else f"{gap:.0f}%" for gap in gaps.clip(lower=0).round(7))

@@ -235,6 +235,7 @@ TOPIC = Topic(
     question="Is one configuration better than another?",
     parts=("pairs", "comparison"),
     outputs=("paired", "paired_by_instance", "paired_versions"),
+    of_sweeps=("figures/paired", "tables/paired_by_instance"),
     needs="two configurations on the same instances and seeds",
     answer=_answer,
 )

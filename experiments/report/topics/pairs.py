@@ -212,7 +212,7 @@ TOPIC = Topic(
         *("overview", "pairs", *_FRONTIERS, "pairs_by_instance", "km_by_h", "km_by_h_shared"),
         *("paired_km", "paired_h", "paired_refine", "paired_control", *_OF_SWEEPS),
     ),
-    of_sweeps=_OF_SWEEPS,
+    of_sweeps=tuple(f"figures/{name}" for name in _OF_SWEEPS),
     needs="any run",
     answer=_answer,
 )

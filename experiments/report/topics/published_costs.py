@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..analysis.published import MEDIANS, VERDICTS, against_published
+from ..analysis.published import MEDIANS, ROUNDED, VERDICTS, against_published
 from ..analysis.runs import Results
 from ..analysis.statistics import geometric_mean, spread
 from ..content import Output, Plot, ReportTable, Topic
@@ -15,7 +15,6 @@ from ..render import layout, style
 _BENCHMARKS = {"balanced_": "balanced k-means", MEDIANS: "capacitated p-median"}
 _SOLVERS = {"auto": "the default", "search": "the search"}
 _COLOURS = dict(zip(VERDICTS, (style.PALETTE[0], style.PALETTE[6], style.PALETTE[4]), strict=True))
-_ROUNDED = "Costs are rounded as the published ones are: to three figures, or for a p-median to two decimals."
 
 
 def _answer(results: Results) -> Iterator[Output]:
@@ -32,7 +31,7 @@ def _answer(results: Results) -> Iterator[Output]:
     )
     caption = (
         "The instances on which a cost is lower than the published one, equal to it or higher, and the "
-        f"geometric mean of its ratio to it. {_ROUNDED} The best that hckm has found may come from "
+        f"geometric mean of its ratio to it. {ROUNDED} The best that hckm has found may come from "
         "any search or proof."
     )
     yield Plot("published_costs", caption, rows, _draw, timed=False)
@@ -104,7 +103,7 @@ def _draw(rows: pd.DataFrame) -> Figure:
     layout.legend(
         figure, [layout.key(names[name], color=own, ls="-", lw=5) for name, own in _COLOURS.items()]
     )
-    layout.footnote(figure, f"On the right is the mean ratio to the published cost. {_ROUNDED}", style.GREY)
+    layout.footnote(figure, f"On the right is the mean ratio to the published cost. {ROUNDED}", style.GREY)
     return figure
 
 

@@ -44,7 +44,8 @@ def test_the_findings_quote_the_committed_tables():
 
 def test_every_question_has_all_its_figures_and_tables(contents):
     # A study is run by one version of the code.
-    possible = {name for topic in TOPICS for name in set(topic.outputs) - set(topic.of_sweeps)}
+    possible = {name for topic in TOPICS for name in topic.outputs}
+    possible -= {name.partition("/")[2] for topic in TOPICS for name in topic.of_sweeps}
     possible -= {"paired_versions", "embeddings_control"}
     assert possible <= {item.name for item in [*contents.tables, *contents.plots]}
 
