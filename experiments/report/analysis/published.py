@@ -5,7 +5,7 @@ import pandas as pd
 
 MEDIANS = "medians_"
 VERDICTS = ("lower", "equal", "higher")
-ROUNDED = "Equal means to the published digits: three figures, or for a p-median within 0.01."
+ROUNDED = "Equal means to the published digits: three figures, or for a p-median two decimals."
 
 
 def against_published(rows: pd.DataFrame, cost: str) -> pd.Series:

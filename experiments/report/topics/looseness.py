@@ -98,19 +98,21 @@ def _draw_proved(rows: pd.DataFrame) -> Figure:
     ax.vlines(rows["n"], rows["ratio_min"], rows["ratio_max"], color=colour, linewidth=0.8)
     ax.plot(rows["n"], rows["ratio_median"], "o", color=colour, mfc="none")
     greatest = rows["ratio_max"].max()
-    name = "the paper's own configuration" if of == "paper" else "Algorithm 1"
-    built = f"; a constructed instance reaches {worst:.2f}" * bool(worst > 1)
+    name = "the paper's configuration" if of == "paper" else "Algorithm 1"
+    instances = f"{counted(len(rows), 'instance')} with k ≤ {rows['k'].max():.0f}"
+    built = f"; a construction reaches {worst:.2f}" * bool(worst > 1)
     lines = [
         (69, "the paper's bound, 69", style.INK, "-"),
-        (9, f"the bound with recentred sites, 9{built}", style.INK, "--"),
-        (greatest, f"{name} on {counted(len(rows), 'instance')}: at most {greatest:.2f}", colour, ":"),
+        (18, "the sharper bound, 18", style.INK, "-."),
+        (9, f"the sharper bound with recentred sites, 9{built}", style.INK, "--"),
+        (greatest, f"{name} on {instances}: at most {greatest:.2f}", colour, ":"),
     ]
     for height, label, ink, dashes in lines:
         ax.axhline(height, color=ink, linestyle=dashes, linewidth=0.8)
         above: dict[str, Any] = {"xycoords": ax.get_yaxis_transform(), "textcoords": "offset points"}
         ax.annotate(label, (0.01, height), (0, 3), color=ink, **above)
     scales.log_axis(ax, "x")
-    scales.log_axis(ax, "y", [1, 1.3 * max(69, greatest)], kind=scales.RATIO, ticks=[1, 2, 4, 9, 20, 69])
+    scales.log_axis(ax, "y", [1, 1.3 * max(69, greatest)], kind=scales.RATIO, ticks=[1, 2, 4, 9, 18, 69])
     ax.set(xlabel="points, n", ylabel="cost / optimum")
     layout.footnote(figure, f"Each optimum is proved to within 0.01%. {_AT_ONE}", style.GREY)
     return figure

@@ -25,8 +25,9 @@ _REFINEMENTS = {
     "auto": "refined by the default",
 }
 _HOLLOW: dict[str, Any] = {"mfc": "none", "markersize": 5.5, "mew": 1.1}
+_SITES = r"( m/k[=≈]\S+)"
 _OTHERS = "other methods"
-_SAID = {"kmeanspp_refine": "neither subroutine", "paper": "the paper's own"}
+_SAID = {"kmeanspp_refine": "control: neither subroutine", "paper": "the paper's configuration"}
 _LOOKS = {"none": ("o", style.PALETTE[1]), "lloyd": ("s", style.PALETTE[2]), "auto": ("D", style.PALETTE[0])}
 
 
@@ -107,11 +108,8 @@ def _draw(rows: pd.DataFrame) -> Figure:
     entries = rows.assign(paper=rows["method"] != "paper", pair=rows["method"] == "algorithm1")
     entries = entries.sort_values(["paper", "pair", "h", "entry"]).drop_duplicates("entry")
     places = pd.Series(np.arange(len(entries)), entries["entry"])
-    names = [
-        entry + (f": {_SAID[own]}" if own in _SAID else "")
-        for entry, own in entries[["entry", "method"]].values
-    ]
-    names, each = layout.row_names(names, 0.36)
+    names, label = _names(entries)
+    names, each = layout.row_names(names, 0.38)
     usual = {_REFINEMENTS[name]: look for name, look in _LOOKS.items()}
     spare = zip(cycle("v^<>p"), cycle(style.PALETTE[3:]))
     looks = {
@@ -127,15 +125,29 @@ def _draw(rows: pd.DataFrame) -> Figure:
             scales.time_axis(ax, "x")
         else:
             scales.ratio_axis(ax, "x", [1, *rows["ratio_best_known_median"]])
+        for place in places[(entries["method"] == "kmeanspp_refine").to_numpy()]:
+            ax.axhspan(place - 0.45, place + 0.45, color=style.PALE, alpha=0.25, linewidth=0, zorder=0)
         for place in places[~places.index.isin(own["entry"]) & entries["h"].isin(EXACT_H).to_numpy()]:
             look: dict[str, Any] = {"ha": "center", "va": "center", "size": "small", "color": style.GREY}
             ax.text(0.5, place, "out of reach", look, transform=ax.get_yaxis_transform())
         ax.set_xlabel("time (s)" if value == "seconds" else "cost / best known")
         layout.title(ax, name)
-    layout.name_rows(axes, names, "KM / H")
+    layout.name_rows(axes, names, label)
     layout.legend(figure, [layout.key(group, **look) for group, look in looks.items()])
     layout.footnote(figure, _footnote(rows), style.GREY)
     return figure
+
+
+def _names(entries: pd.DataFrame) -> tuple[list[str], str]:
+    """Those of the rows, and that of their axis, which takes over an m / k that all the pairs share."""
+    names, sites = entries["entry"], entries["entry"].str.extract(_SITES)[0].fillna("")
+    said = entries["method"].map(_SAID).where(~entries["method"].duplicated(keep=False))
+    names = (said.astype(object) + sites).fillna(names)
+    if len(shared := set(sites[entries["pair"]].str.replace("≈", "="))) != 1 or shared == {""}:
+        return list(names), "KM / H"
+    return list(
+        names.mask(entries["pair"], names.str.replace(_SITES, "", regex=True))
+    ), f"KM / H,{shared.pop()}"
 
 
 def _panel(ax: Axes, rows: pd.DataFrame, looks: dict[str, dict[str, Any]]) -> None:

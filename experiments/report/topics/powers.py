@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from matplotlib.figure import Figure
 from hckm import Factor, Guarantee
 
 from ..analysis.runs import Results
+from ..analysis.statistics import spread
 from ..analysis.unrefined import unrefined
 from ..content import Output, Plot, ReportTable, Topic
 from ..render import layout, scales, style
@@ -43,7 +45,8 @@ def _answer(results: Results) -> Iterator[Output]:
         "power of the distance. The proved ratio is that at λ₁ = λ₂ = 1, and grows with both. A share is "
         "the greatest left side over right side of that inequality: 1 is tight."
     )
-    yield from _by_factors(runs[runs["recentred"] & ~runs["worst_case"]])
+    yield from _at_a_glance(usual := runs[runs["recentred"] & ~runs["worst_case"]])
+    yield from _by_factors(usual)
     yield ReportTable("powers", caption, rows, keys=("instances",), timed=False)
 
 
@@ -58,7 +61,19 @@ def _by_factors(runs: pd.DataFrame) -> Iterator[Plot]:
         "for such runs. Runs with a site on every point, whose λ₁ is 0, are not drawn."
     )
     caption += f" Nor are more than {_MOST_POWERS} powers." * (rows["power"].nunique() > _MOST_POWERS)
-    yield Plot("powers", caption, rows.reset_index(drop=True), _draw, timed=False)
+    yield Plot("powers_by_factor", caption, rows.reset_index(drop=True), _draw_factors, timed=False)
+
+
+def _at_a_glance(runs: pd.DataFrame) -> Iterator[Plot]:
+    within = runs[["audit.lambda1.measured", "audit.lambda2.measured"]].le(1 + _ROUNDING).all(axis=1)
+    if not within.any():
+        return
+    rows = spread(runs[within], ["power"], ratio="partition_ratio")
+    caption = (
+        "Cost over the exact optimum before the centre update, for each power of the distance, beside its "
+        "bound. These are the runs in which neither measured factor is above 1."
+    )
+    yield Plot("powers", caption, rows.assign(proved=rows["power"].map(_proved)), _draw, timed=False)
 
 
 def _proved(power: float, lambda1: float = 1, lambda2: float = 1) -> float:
@@ -66,6 +81,25 @@ def _proved(power: float, lambda1: float = 1, lambda2: float = 1) -> float:
 
 
 def _draw(rows: pd.DataFrame) -> Figure:
+    figure, (ax,) = layout.panels(1, 1, 1.0 + 0.35 * len(rows))
+    places = np.arange(len(rows))
+    ax.hlines(places, rows["ratio_min"], rows["ratio_max"], color=_MEASURED, linewidth=7)
+    ax.plot(rows["proved"], places, "|", color=style.INK, markersize=14, markeredgewidth=1.5)
+    for column, form, ink in (("ratio_max", "{:.2f}", _MEASURED), ("proved", "{:,.4g}", style.INK)):
+        for place, value in enumerate(rows[column]):
+            beside: dict[str, Any] = {"textcoords": "offset points", "va": "center", "color": ink}
+            ax.annotate(form.format(value), (value, place), (4, 0), **beside)
+    scales.log_axis(ax, "x", [1, 1.3 * rows["proved"].max()], kind=scales.RATIO)
+    layout.name_rows([ax], [f"p = {power:g}" for power in rows["power"]], "power")
+    ax.set_xlabel("cost / optimum")
+    measured = layout.key(
+        f"{rows['runs'].sum():,} runs with λ₁ ≤ 1 and λ₂ = 1", color=_MEASURED, ls="-", lw=5
+    )
+    layout.legend(figure, [measured, layout.key("proved bound", marker="|", markersize=9, mew=1.5)])
+    return figure
+
+
+def _draw_factors(rows: pd.DataFrame) -> Figure:
     powers = sorted(set(rows["power"]))[:_MOST_POWERS]
     figure, axes = layout.panels(2 * len(powers), layout.fitting(len(powers)), 2.0, sharey=True)
     panels = product([("λ₁", "λ₂"), ("λ₂", "λ₁")], powers)
@@ -89,7 +123,7 @@ def _draw(rows: pd.DataFrame) -> Figure:
 TOPIC = Topic(
     question="Does the framework extend to other powers?",
     parts=("powers",),
-    outputs=("powers",),
+    outputs=("powers", "powers_by_factor"),
     needs="a sweep of power with references, on instance=tiny or line_*, whose optimum is known",
     answer=_answer,
 )

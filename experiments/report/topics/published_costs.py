@@ -12,7 +12,7 @@ from ..analysis.statistics import geometric_mean, spread
 from ..content import Output, Plot, ReportTable, Topic
 from ..render import layout, style
 
-_BENCHMARKS = {"balanced_": "balanced k-means", MEDIANS: "capacitated p-median"}
+_BENCHMARKS = {"balanced_": "balanced k-means", MEDIANS: "capacitated p-median, as of 2015"}
 _SOLVERS = {"auto": "the default", "search": "the search"}
 _COLOURS = dict(zip(VERDICTS, (style.PALETTE[0], style.PALETTE[6], style.PALETTE[4]), strict=True))
 

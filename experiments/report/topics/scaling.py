@@ -62,11 +62,13 @@ def _draw_paper(rows: pd.DataFrame) -> Figure:
         ]
         draw_curves(ax, pd.concat([stages[0], stages[1].assign(ok=own["runs"])]), "size", "seconds", looks)
         ax.set(xlabel=_AXES[str(size)], ylabel="time (s)")
-        layout.title(ax, problem)
+        layout.title(ax, f"more {'points' if size == 'n' else 'clusters'} ({problem})")
     limits = [limit for ax in axes for limit in ax.get_ylim()]
     for ax in axes:
         ax.set_ylim(min(limits), max(limits))
     curve_legend(figure, axes, looks, rows)
+    note = "The paper's configuration. It refuses a run that has more vectors to enumerate than its cap."
+    layout.footnote(figure, note, style.GREY)
     return figure
 
 

@@ -13,7 +13,7 @@ from hckm_experiments.records import load_runs
 
 ROOT = Path(__file__).parents[3]
 # Settings of the study, and constants that are proved.
-NOT_MEASURED = ("0.01%", "0.3 s", "95%", "ε = 0.01", "2% of room", "3.11", "3.14")
+NOT_MEASURED = ("0.01%", "0.3 s", "95%", "ε = 0.01", "2% of room", "10% of room", "3.11", "3.14")
 
 
 @cache
@@ -66,15 +66,17 @@ def of_the_bound():
     assert runs["audit.lambda1_high"].max() < 1 == pytest.approx(runs["audit.lambda2_high"].max())
     worst, slack = table("worst_cases"), where("lemma_slack", compared_with="optimum").set_index("inequality")
     searched = worst[worst.reference_kind == "optimum"]
+    tight = slack["median"]
     return {
-        "real": f"{paper.instances} real instances of {each.n.min()} to {each.n.max():,} points",
+        "real": f"{paper.instances} benchmark instances of {each.n.min()} to {each.n.max():,} points",
+        "partition": f"has a median of {paper.partition_ratio_median:.2f}, "
+        f"and is at most {paper.partition_ratio_max:.2f}",
+        "lemma5": f"{tight['Lemma 5, upper']:.0%} of its right side, against {tight['Step 1']:.0%}",
+        "lemma6": f"For Lemma 6 it is {tight['Lemma 6']:.0%}, against {tight['Step 2']:.0%}",
         "paper": f"a median ratio of {paper.ratio_median:.3f}, and at most {paper.ratio_max:.2f}",
         "tried": f"Of {runs.instance_id.nunique()} that were tried",
-        "partition": f"is at most {paper.partition_ratio_max:.2f}",
         "constructed": f"reaches at least {one('worst_cases', instance='worst_constructed').ratio:.2f}",
         "searched": f"reaches {searched.partition_ratio.max():.2f} before the centre update",
-        "lemma5": f"never more than {slack['max']['Lemma 5, upper']:.0%} tight",
-        "step2": f"{slack['median']['Step 2']:.0%} tight in the median",
     }
 
 
@@ -88,7 +90,7 @@ def of_the_time():
         f"million",
         "whole": f"the whole run then takes {by_n.total_median[10**6]:.2f} s",
         "by_k": f"{by_k[6] / by_k[5]:.0f} and then {by_k[7] / by_k[6]:.0f} times as long",
-        "refuses": f"refuses from k = {reach['paper'] + 1} on",
+        "refuses": f"passes the default cap of 50 million vectors at k = {reach['paper'] + 1}",
         "reach": "`enumerate` finishes up to k = {}, `milp` up to {} and `swap` up to {}".format(*ends),
     }
 
@@ -101,11 +103,27 @@ def of_the_pairs():
     assert unclear("paired_km", "hsu")
     assert unclear("paired_h", ".*(enumerate|milp|auto)")
     hsu = where("paired_sites", configuration="hsu.*none$").sort_values("configuration")
+    assert unclear("paired_control", ".*greedy / lloyd")
+
+    def worst(name, configuration, **values):
+        ratios = where(f"{name}_by_instance", configuration=configuration, **values).ratio_best_known_median
+        return f"{ratios.max() - 1:.1%}"
+
+    pairs, control = (excess("overview", default, entry, 2).split()[-1] for entry in (".* / ", "kmeanspp_"))
+    at_200 = [
+        worst("large_k", name, instance=instance)
+        for instance in ("cities", "digits")
+        for name in ("kmeanspp / greedy / auto$", "kmeanspp_refine / auto$")
+    ]
     return {
+        "refined": f"to {pairs} or less ({worst('pairs', '.* / .* / auto$')} on the worst instance)",
+        "control": f"the control to {control} ({worst('pairs', 'kmeanspp_refine / auto$')})",
+        "at_200": "{} above it on the cities and the control {}, and on digits they end at {} and {}".format(
+            *at_200
+        ),
+        "hsu3": paired("paired_km", "hsu / swap / none", "no clear difference"),
         "sets": f"{small}, and {large}",
         "bare": f"end {excess('overview', 'no ref', '.* / |paper')} above the best known cost",
-        "refined": f"end at most {excess('overview', default, '.* / ', 1).split()[-1]} above it",
-        "control": f"and the control at most {excess('overview', default, 'kmeanspp_', 2).split()[-1]}",
         "helps": paired("paired_control", "kmeanspp / greedy / none", "lower cost"),
         "lloyd": paired("paired_control", "kmeanspp / swap / lloyd", "lower cost"),
         "auto": paired("paired_control", "kmeanspp / greedy / auto", "no clear difference"),
@@ -119,8 +137,6 @@ def of_the_pairs():
         "timed5": paired("paired_sites", "hsu m/k≈5 / swap / none budget=0.3", "no clear difference"),
         "local": paired("paired_sites", "local_search m/k=5 / swap / none budget=0.3", "higher cost"),
         "k200": f"end {excess('large_k', 'no ref', '.* / ')} above the best known cost",
-        "k200_default": f"ends {excess('large_k', default, 'kmeanspp /', 1)} above it",
-        "k200_control": f"control {excess('large_k', default, 'kmeanspp_', 1)}",
     }
 
 
@@ -138,11 +154,12 @@ def of_the_powers():
         index="instance", columns="epsilon", values=["ratio_median", "seconds_median"]
     )
     gain, time = (epsilon[name] for name in ("ratio_median", "seconds_median"))
+    within = table("powers", "paper_figures")
+    iris = where("oversampling", instance="iris", configuration="kmeanspp / greedy").ratio_median
     return {
+        "measured": "reach {:.2f}, {:.2f} and {:.2f}".format(*within.ratio_max),
+        "iris": f"from {iris.iloc[0]:.3f} to {iris.iloc[-1]:.3f}",
         "proved": "the proved ratio is {:g}, {:g} and {:g}".format(*rows.proved),
-        "measured": "the greatest ratio of {} runs each is {:.2f}, {:.2f} and {:.2f}".format(
-            rows.runs.min(), *rows.ratio_max
-        ),
         "median": f"reaches {worst.ratio_max:.2f} for the k-median",
         "sites": f"from {sites['kmeanspp / enumerate / none', 1]:.3f} to "
         f"{sites['kmeanspp / enumerate / none', 8]:.3f} times",
@@ -167,17 +184,31 @@ def of_the_peers():
     closed, still = proofs[proofs.closed], proofs[~proofs.closed]
     assert still.instance.str.contains("rl5934").all()
     peer, large = benchmark("default_against_peer"), benchmark("large_n1000000_d16_k20")
-    assert max(peer["mean_cost"], peer["mean_cost_over_one_restart"]) < 1
+    assert all(0.98 < peer[name] < 1 for name in ("mean_cost", "mean_cost_over_one_restart"))
     count = table("gaps").set_index("certified gap").instances
     once = one("published_paired", configuration="k_means_constrained")
+    quick = where("medians", configuration=".*search")
+    reached = quick.published_cost * (quick.published_ratio_median - 1) < 0.01
+    lower = where("published", against_published="lower")
+    gains = 1 - lower.cost_median / lower.published_cost
+    each = table("published_by_method").pivot(
+        index="instance", columns="configuration", values="ratio_median"
+    )
+    over = (each[once.configuration] / each["kmeanspp / greedy / auto"]).drop("seismicBumps")
     return {
+        "short": f"the cost published in 2015 on {short.lower + short.equal} of 46 p-median instances",
+        "small": f"at most {quick.n[reached].max()} points",
+        "rest": f"misses the rest by up to {quick.published_ratio_median.max() - 1:.1%}",
+        "gains": f"by {gains.min():.1%} to {gains.max():.1%}",
+        "overflow": f"without it the median seeds give {np.exp(np.log(over).mean()):.3f}",
+        "once_time": f"takes {once.time_ratio:.1f} times as long",
+        "limited": f"closes {(gaps <= 0.01).sum()} of the 24",
         "balanced": f"matches the published cost on {search.equal} of the {search.instances} balanced "
         f"instances and lowers it on {search.lower}",
         "libra": f"That makes {best.lower} lower costs",
         "gaps": f"proved optimal to 0.01% on {(gaps <= 0.01).sum()} of them, and to {gaps.max():.1f}% at "
         f"worst",
         "default": f"the default is {default.published_ratio - 1:.1%} above the costs published in 2015",
-        "short": f"reaches {short.lower + short.equal} of them",
         "long": f"match {long.equal}, lower {long.lower} and miss {long.higher}",
         "missed": f"by at most "
         f"{(table('medians').best_known / table('medians').published_cost).max() - 1:.1%}",
@@ -187,7 +218,6 @@ def of_the_peers():
         f"{closed.published_seconds.max() / 3600:.0f} hours",
         "open": f"at gaps of up to {still['certified_gap_%'].max():.2f}%",
         "once": paired("published_paired", once.configuration, "higher cost"),
-        "once_time": f"takes {once.time_ratio:.1f} times as long",
         "count": f"Of the {count.sum() - count['no bound']} instances that have a bound, "
         f"{count['at most 0.01%']} have a gap of at most 0.01%, and {count['above 10%']} have one above 10%",
         "faster": f"{peer['speedup']:.0f} times as fast",
@@ -203,15 +233,20 @@ def of_the_workloads():
     assert unclear("unequal_limits_control", ".*auto")
     assert unclear("demands_control", ".*auto")
     assert set(where("demands_control", configuration=".*none").verdict) == {"lower cost"}
-    planted, faiss = one("planted_limits", group=default, entry="kmeanspp_"), one("embeddings_paired")
+    faiss = one("embeddings_paired")
     assert excess("planted_limits", "", "kmeanspp /", 3) == "0.000%"
+    blobs = where("planted_limits_by_instance", configuration="kmeanspp_refine / auto")
+    tight = blobs.ratio_best_known_median[~(plane := blobs.instance.str.contains("plane"))]
+    assert blobs.ratio_best_known_median[plane].max() < 1.001
+    core = one("capacity", configuration=".*auto", slack=2, instance="dense").relative_cost_median
     return {
+        "planted": f"{tight.min():.1f} to {tight.max():.1f} times",
+        "roomy": f"at most {roomy.relative_cost_median.max() - 1:.2%} is left of that "
+        f"on the three real instances, but {core - 1:.0%}",
         "equal": "{:.0%} on the cities, {:.0%} on the dense core, {:.0%} on digits and {:.0%} on the "
         "photograph".format(*equal),
-        "roomy": f"at most {roomy.relative_cost_median.max() - 1:.2%}",
         "unequal": paired("unequal_limits_control", "kmeanspp / greedy / lloyd", "lower cost"),
         "unequal_auto": paired("unequal_limits_control", "kmeanspp / greedy / auto", "no clear difference"),
-        "planted": f"{planted.ratio_best_known_median:.1f} times as much",
         "nine": f"end {excess('demands', 'no ref', '.* / ', set='.*k = 6$')} above the best known cost",
         "own_k": f"end {excess('demands', 'no ref', '.* / ', set='.*to')} above it",
         "packed": f"ends {excess('demands', default, digits=1, set='.*to')} above it",
