@@ -140,14 +140,16 @@ def _draw(rows: pd.DataFrame) -> Figure:
 
 def _names(entries: pd.DataFrame) -> tuple[list[str], str]:
     """Those of the rows, and that of their axis, which takes over an m / k that all the pairs share."""
-    names, sites = entries["entry"], entries["entry"].str.extract(_SITES)[0].fillna("")
-    said = entries["method"].map(_SAID).where(~entries["method"].duplicated(keep=False))
-    names = (said.astype(object) + sites).fillna(names)
-    if len(shared := set(sites[entries["pair"]].str.replace("≈", "="))) != 1 or shared == {""}:
-        return list(names), "KM / H"
-    return list(
-        names.mask(entries["pair"], names.str.replace(_SITES, "", regex=True))
-    ), f"KM / H,{shared.pop()}"
+    sites = entries["entry"].str.extract(_SITES)[0].fillna("")
+    shared = set(sites[entries["pair"]].str.replace("≈", "="))
+    common = shared.pop() if len(shared) == 1 else ""
+    names = []
+    for (entry, method), own in zip(entries[["entry", "method"]].values, sites, strict=True):
+        if method in _SAID and (entries["method"] == method).sum() == 1:
+            names.append(_SAID[method] + own)
+        else:
+            names.append(entry.replace(own, "") if common and method == "algorithm1" else entry)
+    return names, f"KM / H,{common}".rstrip(",")
 
 
 def _panel(ax: Axes, rows: pd.DataFrame, looks: dict[str, dict[str, Any]]) -> None:
