@@ -50,7 +50,8 @@ def answer(name: str, sets: Sequence[pd.DataFrame], scope: str = "") -> Iterator
         f"cost and the certified one.{scope}"
     )
     shown = ["set", "group", "entry", "excess_%", *(f"{end}_median" for end in (*INTERVAL, "seconds"))]
-    yield ReportTable(name, caption, rows[shown], keys=("entry",))
+    further = [column for column in rows if column not in shown]
+    yield ReportTable(name, caption, rows[[*shown, *further]], "|".join(further), keys=("entry",))
     caption += " The table has further rows." * (len(_drawn(rows)) < len(rows))
     yield Plot(name, caption, rows, _draw)
 
