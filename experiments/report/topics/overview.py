@@ -50,7 +50,7 @@ def answer(name: str, sets: Sequence[pd.DataFrame], scope: str = "") -> Iterator
         f"cost and the certified one.{scope}"
     )
     shown = ["set", "group", "entry", "excess_%", *(f"{end}_median" for end in (*INTERVAL, "seconds"))]
-    further = [column for column in rows if column not in shown]
+    further = [column for column in rows.columns if column not in shown]
     yield ReportTable(name, caption, rows[[*shown, *further]], "|".join(further), keys=("entry",))
     caption += " The table has further rows." * (len(_drawn(rows)) < len(rows))
     yield Plot(name, caption, rows, _draw)
