@@ -206,8 +206,8 @@ def of_the_peers():
         "balanced": f"matches the published cost on {search.equal} of the {search.instances} balanced "
         f"instances and lowers it on {search.lower}",
         "libra": f"That makes {best.lower} lower costs",
-        "gaps": f"proved optimal to 0.01% on {(gaps <= 0.01).sum()} of them, and to {gaps.max():.1f}% at "
-        f"worst",
+        "gaps": f"within 0.01% of the optimum on {(gaps <= 0.01).sum()} of the 24, and within "
+        f"{gaps.max():.1f}% on all",
         "default": f"the default is {default.published_ratio - 1:.1%} above the costs published in 2015",
         "long": f"match {long.equal}, lower {long.lower} and miss {long.higher}",
         "missed": f"by at most "
