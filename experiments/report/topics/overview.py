@@ -106,17 +106,12 @@ def _drawn(rows: pd.DataFrame) -> pd.DataFrame:
 def _draw(rows: pd.DataFrame) -> Figure:
     """The cost on each set of instances. Beside a single set stands its time."""
     rows = _drawn(rows)
-    entries = rows.assign(paper=rows["method"] != "paper", pair=rows["method"] == "algorithm1")
-    entries = entries.sort_values(["paper", "pair", "h", "entry"]).drop_duplicates("entry")
+    entries = rows.assign(not_paper=rows["method"] != "paper", pair=rows["method"] == "algorithm1")
+    entries = entries.sort_values(["not_paper", "pair", "h", "entry"]).drop_duplicates("entry")
     places = pd.Series(np.arange(len(entries)), entries["entry"])
     names, label = _names(entries)
     names, each = layout.row_names(names, 0.38)
-    usual = {_REFINEMENTS[name]: look for name, look in _LOOKS.items()}
-    spare = zip(cycle("v^<>p"), cycle(style.PALETTE[3:]))
-    looks = {
-        group: dict(zip(("marker", "color"), usual.get(group) or next(spare), strict=True), **_HOLLOW)
-        for group in rows["group"].unique()
-    }
+    looks = _looks(rows)
     panels = [(str(name), own, "ratio_best_known") for name, own in rows.groupby("set", sort=False)]
     panels += [("", rows, "seconds")] * (len(panels) == 1)
     figure, axes = layout.beside([1] * len(panels), 1.2 + max(each, 0.2) * len(places))
@@ -137,6 +132,16 @@ def _draw(rows: pd.DataFrame) -> Figure:
     layout.legend(figure, [layout.key(group, **look) for group, look in looks.items()])
     layout.footnote(figure, _footnote(rows), style.GREY)
     return figure
+
+
+def _looks(rows: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """A built-in refinement has the same marker in every figure."""
+    usual = {_REFINEMENTS[name]: look for name, look in _LOOKS.items()}
+    spare = zip(cycle("v^<>p"), cycle(style.PALETTE[3:]))
+    return {
+        group: dict(zip(("marker", "color"), usual.get(group) or next(spare), strict=True), **_HOLLOW)
+        for group in rows["group"].unique()
+    }
 
 
 def _names(entries: pd.DataFrame) -> tuple[list[str], str]:

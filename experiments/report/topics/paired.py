@@ -95,9 +95,8 @@ def against_control(runs: pd.DataFrame, name: str) -> Iterator[ReportTable]:
     runs = runs[runs["status"] != "skipped"]
     each = runs.drop_duplicates("configuration").sort_values("configuration")
     alike = each["refine_label"] + each[["budget", "time_limit"]].map(text).sum(axis=1)
-    controls = dict(
-        zip(alike[own := each["method"] == "kmeanspp_refine"], each["configuration"][own], strict=True)
-    )
+    is_control = each["method"] == "kmeanspp_refine"
+    controls = dict(zip(alike[is_control], each["configuration"][is_control], strict=True))
     ours = each["method"].isin(["algorithm1", "paper"]) & alike.isin(controls)
     if steps := list(zip(each["configuration"][ours], alike[ours].map(controls), strict=True)):
         rows = Pairing(runs, steps).across_instances()
